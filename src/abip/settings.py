@@ -1,0 +1,116 @@
+"""The settings of a solve, each beside its meaning and its range."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from numbers import Integral, Real
+from typing import Any, Self
+
+from abip.errors import SettingsError
+
+METHODS = ("abip",)
+STRATEGIES = ("auto", "adaptive", "frugal")
+LINEAR_SOLVERS = ("auto", "cholesky")
+
+_TRUTH = dict.fromkeys(("true", "on", "yes", "1"), True) | dict.fromkeys(("false", "off", "no", "0"), False)
+
+
+@dataclass(frozen=True)
+class _Range:
+    wanted: str
+    parse: Callable[[str], object]
+    accepts: Callable[[Any], bool]
+
+
+def _number(wanted: str, accepts: Callable[[Any], bool], *, whole: bool = False) -> _Range:
+    def parse(text: str) -> float:
+        value = float(text)
+        return int(value) if whole and value.is_integer() else value
+
+    kind = Integral if whole else Real
+    return _Range(wanted, parse, lambda v: isinstance(v, kind) and not isinstance(v, bool) and accepts(v))
+
+
+def _choice(*names: str) -> _Range:
+    return _Range("one of " + ", ".join(names), str, lambda value: value in names)
+
+
+_SWITCH = _Range("true or false", lambda text: _TRUTH[text.lower()], lambda value: isinstance(value, bool))
+_FRACTION = _number("a number between 0 and 1", lambda value: 0 < value < 1)
+_SECONDS = _number("a number of seconds, 0 or more", lambda value: value >= 0)
+_SIZE = _number("a positive number", lambda value: 0 < value < math.inf)
+_COUNT = _number("a whole number, 0 or more", lambda value: 0 <= value < 2**62, whole=True)
+_THREADS = _number("a whole number from 1 to 1024", lambda value: 1 <= value <= 1024, whole=True)
+
+
+def _about(allowed: _Range, meaning: str) -> dict[str, object]:
+    return {"range": allowed, "meaning": meaning}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Every field is a keyword of `abip.solve` and a key of `--set`."""
+
+    tol: float = field(default=1e-6, metadata=_about(_FRACTION, "relative residuals and gap to reach"))
+    time_limit: float | None = field(default=None, metadata=_about(_SECONDS, "seconds, reading left out"))
+    iteration_limit: int = field(default=100_000, metadata=_about(_COUNT, "most ADMM steps"))
+    memory_limit: float | None = field(
+        default=None, metadata=_about(_SIZE, "most GB for the factor; none means what the machine has free")
+    )
+    threads: int | None = field(default=None, metadata=_about(_THREADS, "most threads; none means every core"))
+    presolve: bool = field(default=True, metadata=_about(_SWITCH, "simplify the model first"))
+    guards: bool = field(
+        default=True, metadata=_about(_SWITCH, "also bound the objective's error and each row's violation")
+    )
+    method: str = field(default="abip", metadata=_about(_choice(*METHODS), "the algorithm"))
+    strategy: str = field(
+        default="auto", metadata=_about(_choice(*STRATEGIES), "how often ABIP resets its metric")
+    )
+    linear_solver: str = field(
+        default="auto", metadata=_about(_choice(*LINEAR_SOLVERS), "how each step's linear system is solved")
+    )
+
+    def __post_init__(self) -> None:
+        for key, spec in _FIELDS.items():
+            value, allowed = getattr(self, key), spec.metadata["range"]
+            if not ((value is None and spec.default is None) or allowed.accepts(value)):
+                raise SettingsError(f"{key} must be {allowed.wanted}, not {value!r}")
+
+    def _with(self, changes: Mapping[str, Any]) -> Self:
+        for key in changes:
+            _require_known(key)
+        return replace(self, **changes)
+
+
+_FIELDS = {spec.name: spec for spec in fields(Settings)}
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Turns `KEY=VALUE` texts into keywords for `Settings`."""
+    changes: dict[str, Any] = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        key = key.replace("-", "_")
+        if not equals:
+            raise SettingsError(f"expected KEY=VALUE, not {assignment!r}")
+        _require_known(key)
+        allowed = _FIELDS[key].metadata["range"]
+        try:
+            changes[key] = None if text.lower() == "none" else allowed.parse(text)
+        except (KeyError, ValueError):
+            raise SettingsError(f"{key} must be {allowed.wanted}, not {text!r}") from None
+    return changes
+
+
+def describe() -> list[tuple[str, str, str]]:
+    """The key, default and meaning of every setting."""
+    return [(key, str(spec.default).lower(), spec.metadata["meaning"]) for key, spec in _FIELDS.items()]
+
+
+def _require_known(key: str) -> None:
+    if key not in _FIELDS:
+        from difflib import get_close_matches
+
+        close = get_close_matches(key, _FIELDS, n=1)
+        hint = f"did you mean {close[0]!r}?" if close else "the settings are " + ", ".join(_FIELDS)
+        raise SettingsError(f"unknown setting {key!r}; {hint}")

@@ -1,0 +1,154 @@
+"""One pass over a model for each kind of evidence: a point, a Farkas ray, an improving ray."""
+
+from libc.math cimport INFINITY, fabs, sqrt
+
+import numpy as np
+
+
+cdef struct Sums:
+    double primal  # squared violations of rows and bounds
+    double dual  # squared multipliers that no finite bound backs
+    double value  # the dual objective
+    double doubt
+    double worst
+
+
+cdef inline double finite(double bound) noexcept nogil:
+    return bound if fabs(bound) < INFINITY else 0.0
+
+
+cdef inline double larger(double a, double b) noexcept nogil:
+    return a if a > b or a != a else b  # a NaN wins, so that it fails every test
+
+
+cdef inline double outside(double level, double lower, double upper) noexcept nogil:
+    return larger(lower - level, larger(level - upper, 0.0))
+
+
+cdef inline void account(
+    Sums* sums, double level, double terms, double multiplier, double lower, double upper
+) noexcept nogil:
+    cdef double violation = outside(level, lower, upper)
+    cdef double bound = lower if multiplier > 0 else upper
+    if violation != 0:
+        sums.primal += violation * violation
+        sums.doubt += fabs(multiplier) * violation
+        sums.worst = larger(sums.worst, violation / (1 + terms))
+    if fabs(bound) < INFINITY:
+        sums.value += multiplier * bound
+    else:
+        sums.dual += multiplier * multiplier
+        sums.doubt += fabs(multiplier * level)
+
+
+def point(lp, const double[::1] x, const double[::1] y):
+    """The reduced costs, then the fields of `Quality`."""
+    cdef const int[::1] start = lp.A.start, index = lp.A.index
+    cdef const double[::1] value = lp.A.value, c = lp.c
+    cdef const double[::1] row_lower = lp.row_lower, row_upper = lp.row_upper
+    cdef const double[::1] lower = lp.column_lower, upper = lp.column_upper
+    cdef double[:, ::1] rows = np.zeros((y.shape[0], 2))  # each row's activity, and the size of its terms
+    reduced_costs = np.empty(x.shape[0])
+    cdef double[::1] z = reduced_costs
+    cdef Sums sums = Sums(0, 0, 0, 0, 0)
+    cdef double offset = lp.offset, objective = 0, c_norm = 0, b_norm = 0, priced, term
+    cdef Py_ssize_t i, j, k
+    with nogil:
+        for j in range(x.shape[0]):
+            priced = 0
+            for k in range(start[j], start[j + 1]):
+                i = index[k]
+                priced += value[k] * y[i]
+                term = value[k] * x[j]
+                rows[i, 0] += term
+                rows[i, 1] += fabs(term)
+            z[j] = c[j] - priced
+            objective += c[j] * x[j]
+            c_norm += c[j] * c[j]
+            account(&sums, x[j], fabs(x[j]), z[j], lower[j], upper[j])
+        for i in range(y.shape[0]):
+            term = larger(fabs(finite(row_lower[i])), fabs(finite(row_upper[i])))
+            b_norm += term * term
+            account(&sums, rows[i, 0], rows[i, 1], y[i], row_lower[i], row_upper[i])
+    objective += offset
+    sums.value += offset
+    return (
+        reduced_costs,
+        objective,
+        sums.value,
+        sqrt(sums.primal) / (1 + sqrt(b_norm)),
+        sqrt(sums.dual) / (1 + sqrt(c_norm)),
+        fabs(objective - sums.value) / (1 + fabs(objective) + fabs(sums.value)),
+        sums.doubt / (1 + 2 * fabs(objective)),
+        sums.worst,
+    )
+
+
+cdef struct Ray:
+    double gain  # what the ray proves, if positive
+    double terms  # the size of the terms summed into the gain
+    double leak  # the sum of the violations
+    double worst  # the largest violation, relative to its own terms
+
+
+cdef inline void leak(Ray* ray, double violation, double terms) noexcept nogil:
+    if violation != 0:
+        ray.leak += violation
+        ray.worst = larger(ray.worst, violation / terms)
+
+
+cdef inline void price(Ray* ray, double multiplier, double terms, double lower, double upper) noexcept nogil:
+    cdef double bound = lower if multiplier > 0 else upper
+    if fabs(bound) < INFINITY:
+        ray.gain += multiplier * bound
+        ray.terms += terms * fabs(bound) if multiplier != 0 else 0
+    else:
+        leak(ray, fabs(multiplier), terms)
+
+
+cdef inline void recede(Ray* ray, double step, double terms, double lower, double upper) noexcept nogil:
+    if fabs(upper if step > 0 else lower) < INFINITY:
+        leak(ray, fabs(step), terms)
+
+
+def dual_ray(lp, const double[::1] y):
+    """The fields of `RayQuality` for a Farkas certificate."""
+    cdef const int[::1] start = lp.A.start, index = lp.A.index
+    cdef const double[::1] value = lp.A.value
+    cdef const double[::1] row_lower = lp.row_lower, row_upper = lp.row_upper
+    cdef const double[::1] lower = lp.column_lower, upper = lp.column_upper
+    cdef Ray ray = Ray(0, 0, 0, 0)
+    cdef double multiplier, terms
+    cdef Py_ssize_t i, j, k
+    with nogil:
+        for j in range(lower.shape[0]):
+            multiplier = terms = 0
+            for k in range(start[j], start[j + 1]):
+                multiplier -= value[k] * y[index[k]]
+                terms += fabs(value[k] * y[index[k]])
+            price(&ray, multiplier, terms, lower[j], upper[j])
+        for i in range(y.shape[0]):
+            price(&ray, y[i], fabs(y[i]), row_lower[i], row_upper[i])
+    return ray.gain, ray.terms, ray.leak, ray.worst
+
+
+def primal_ray(lp, const double[::1] x):
+    """The fields of `RayQuality` for an improving direction."""
+    cdef const int[::1] start = lp.A.start, index = lp.A.index
+    cdef const double[::1] value = lp.A.value, c = lp.c
+    cdef const double[::1] row_lower = lp.row_lower, row_upper = lp.row_upper
+    cdef const double[::1] lower = lp.column_lower, upper = lp.column_upper
+    cdef double[:, ::1] rows = np.zeros((row_lower.shape[0], 2))
+    cdef Ray ray = Ray(0, 0, 0, 0)
+    cdef Py_ssize_t i, j, k
+    with nogil:
+        for j in range(x.shape[0]):
+            for k in range(start[j], start[j + 1]):
+                rows[index[k], 0] += value[k] * x[j]
+                rows[index[k], 1] += fabs(value[k] * x[j])
+            ray.gain -= c[j] * x[j]
+            ray.terms += fabs(c[j] * x[j])
+            recede(&ray, x[j], fabs(x[j]), lower[j], upper[j])
+        for i in range(rows.shape[0]):
+            recede(&ray, rows[i, 0], rows[i, 1], row_lower[i], row_upper[i])
+    return ray.gain, ray.terms, ray.leak, ray.worst

@@ -1,0 +1,58 @@
+"""Whether a ray proves what it claims."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from abip.arrays import Floats
+from abip.problem import Problem
+from abip.verdict import _measures
+
+# None of these follows `tol`: a loose solve must not make a false "infeasible" more likely.
+MARGIN = 1e-12  # the gain against its terms: some 4500 times their rounding error
+PERTURBATION = 1e-9  # the ray must be exact for a matrix whose entries differ from A's by this fraction
+LEAK = 1e-8  # the violations against the gain: a counterexample would need an entry above 1 / LEAK
+
+
+@dataclass(frozen=True)
+class RayQuality:
+    gain: float  # a Farkas ray's dual objective, or the improvement along a primal ray
+    terms: float  # the size of the terms summed into the gain
+    leak: float  # the sum of the violated sign conditions
+    worst_leak: float  # the largest of them, relative to its own terms
+
+    @property
+    def flaw(self) -> str | None:
+        """Why the ray proves nothing, or `None` if it is a proof."""
+        if not self.gain > 0:
+            return f"its gain is {self.gain:.3g}, not positive"
+        if not self.gain > MARGIN * self.terms:
+            return f"its gain of {self.gain:.3g} is too close to the rounding error of its terms"
+        if not self.worst_leak <= PERTURBATION:
+            return f"it violates a sign condition by {self.worst_leak:.3g} of that condition's terms"
+        if not self.leak <= LEAK * self.gain:
+            return f"its violations are {self.leak / self.gain:.3g} of its gain"
+        return None
+
+
+def measure_dual_ray(problem: Problem, y: Floats) -> RayQuality:
+    return RayQuality(*_measures.dual_ray(problem._minimization, y))
+
+
+def measure_primal_ray(problem: Problem, x: Floats) -> RayQuality:
+    return RayQuality(*_measures.primal_ray(problem._minimization, x))
+
+
+def crossed_bounds(problem: Problem) -> str | None:
+    """Names a column or row whose own bounds admit no value. No ray over the rows can show that."""
+    for kind, names, lower, upper in (
+        ("column", problem.column_names, problem.column_lower, problem.column_upper),
+        ("row", problem.row_names, problem.row_lower, problem.row_upper),
+    ):
+        crossed = (lower > upper) | (lower == np.inf) | (upper == -np.inf)
+        if crossed.any():
+            first, others = int(crossed.argmax()), int(crossed.sum()) - 1
+            bounds = f"lower {float(lower[first])!r}, upper {float(upper[first])!r}"
+            more = f"; so do {others} more" if others else ""
+            return f"{kind} {names[first]} has crossed bounds: {bounds}{more}"
+    return None
