@@ -1,0 +1,45 @@
+"""How large a file may be. The defaults lie above the largest models of the public benchmark sets."""
+
+from dataclasses import dataclass, fields
+from numbers import Real
+
+from abip.errors import FileError, SettingsError
+from abip.problem import MAX_INDEX
+
+_COUNTED = {
+    "max_bytes": "the text has more than {:,} bytes",
+    "max_line_bytes": "a line has more than {:,} bytes",
+    "max_rows": "the model has more than {:,} rows",
+    "max_columns": "the model has more than {:,} columns",
+    "max_nonzeros": "the model has more than {:,} coefficients",
+}
+
+
+class LimitError(FileError):
+    """A file is larger than the limits allow."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    max_bytes: float = 10e9  # after decompression
+    max_line_bytes: float = 250e6  # some writers put a whole objective on one line
+    max_rows: float = 100e6
+    max_columns: float = 100e6
+    max_nonzeros: float = 500e6
+
+    def __post_init__(self) -> None:
+        for spec in fields(self):
+            value = getattr(self, spec.name)
+            if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 1:
+                raise SettingsError(f"{spec.name} must be a number, 1 or more, not {value!r}")
+
+    def count(self, key: str) -> int:
+        """The limit on a dimension, which the width of the indices caps."""
+        return int(min(getattr(self, key), MAX_INDEX))
+
+    def exceeded(self, key: str, path: object, line: int | None = None) -> LimitError:
+        most = int(getattr(self, key)) if key.endswith("bytes") else self.count(key)
+        advice = f"raise the limit with --read-limit {key}=N, or that keyword of abip.read"
+        if most == MAX_INDEX:
+            advice = "32-bit indices allow no more"
+        return LimitError(path, f"{_COUNTED[key].format(most)}; {advice}", line)

@@ -1,0 +1,255 @@
+"""The grammar of an LP file. Row 0 of the draft is the objective."""
+
+cimport cython
+from libc.math cimport INFINITY, isfinite, isnan
+from libc.stdint cimport int32_t, int64_t
+
+from abip.io._draft cimport Column, Draft, Entry
+from abip.io._tables cimport Buffer
+from abip.io._words cimport spells, text_of
+from abip.io.lp._tokens cimport (
+    BINARY, BOUNDS, CONSTRAINTS, END, EQUAL, GENERAL, GREATER, LABEL, LESS, NAME, NO_MORE, NUMBER,
+    SEMICONTINUOUS, SIGN, SOS, SYMBOL, Kind, Tokens,
+)
+
+import numpy as np
+
+cdef struct Sides:
+    double lower, upper
+
+SIDES = np.dtype([("lower", "f8"), ("upper", "f8")])
+UPPER_HALF = b"~upper"  # ends the label of the second of the two rows that stand for a ranged one
+SENSES = {
+    prefix + ending: prefix == b"max" for prefix in (b"min", b"max") for ending in (b"", b"imize", b"imise", b"imum")
+}
+LP_SOLVE = "this looks like lp_solve's own LP format, which abip does not read; convert it with `lp_solve -wfmps`"
+ONLY_LINEAR = "abip solves linear programs only"
+
+
+@cython.final
+cdef class Parser:
+    cdef readonly Draft draft
+    cdef readonly list labels  # of the constraints; empty where there is none
+    cdef readonly bint maximize
+    cdef readonly double offset
+    cdef readonly int64_t trailing_line
+    cdef Tokens tokens
+    cdef Buffer sides
+    cdef int32_t row
+    cdef Py_ssize_t row_start, previous_start
+
+    def __init__(self, Draft draft not None, pieces):
+        self.draft, self.tokens = draft, Tokens(draft, pieces)
+        self.labels, self.sides = [], Buffer()
+
+    def take_sides(self):
+        return self.sides.take(SIDES)
+
+    def parse(self):
+        cdef Kind section
+        self.read_objective()
+        while self.tokens.kind != END:
+            section = self.tokens.kind
+            if section == NO_MORE:
+                self.unexpected("End")
+            if section not in (CONSTRAINTS, BOUNDS, GENERAL, BINARY, SEMICONTINUOUS, SOS):
+                self.draft.refuse(f"the section {self.tokens.shown()} is not supported; {ONLY_LINEAR}")
+            self.tokens.advance()
+            while self.tokens.kind < CONSTRAINTS:
+                if section == CONSTRAINTS:
+                    self.read_constraint()
+                elif section == BOUNDS:
+                    self.read_bound()
+                elif section == SOS:
+                    self.draft.refuse(f"the section SOS gives special ordered sets; {ONLY_LINEAR}")
+                else:
+                    self.read_mark(section)
+        self.trailing_line = self.tokens.skip_rest()
+
+    cdef int read_objective(self) except -1:
+        self.tokens.advance()
+        word = b"" if self.tokens.kind == NO_MORE else text_of(self.tokens.word).lower()
+        if word in (b"/", b"//") or (word in SENSES and self.tokens.kind == LABEL):
+            self.draft.refuse(LP_SOLVE)
+        if word not in SENSES:
+            self.unexpected("Minimize or Maximize")
+        self.maximize = SENSES[word]
+        self.tokens.advance()
+        if self.tokens.kind == LABEL:
+            self.tokens.advance()
+        self.offset = self.read_terms(False)
+        if not isfinite(self.offset):
+            self.draft.refuse("the objective's constant is not finite")
+        if self.tokens.kind < CONSTRAINTS:
+            self.unexpected("+, - or Subject To")
+        return 0
+
+    cdef double read_terms(self, bint may_be_side) except? -1:
+        """Adds a sum's terms to the current row, and returns its constant.
+
+        With `may_be_side`, a first number that ends its line is a right-hand side, not a coefficient.
+        """
+        cdef Tokens tokens = self.tokens
+        cdef double constant = 0, factor
+        cdef bint first = True
+        while tokens.kind == SIGN or (first and tokens.kind in (NAME, NUMBER)):
+            factor = self.read_signs()
+            if tokens.kind == NUMBER:
+                factor *= tokens.value
+                tokens.advance()
+                if first and may_be_side and tokens.opens_line:
+                    return factor
+                if tokens.kind == SYMBOL and tokens.word.start[0] == c'*':
+                    tokens.advance()
+                elif tokens.kind != NAME:
+                    constant, first = constant + factor, False
+                    continue
+            if not isfinite(factor):
+                self.draft.refuse(f"the coefficient of {tokens.shown()} is not finite")
+            self.draft.add_entry(self.row, self.read_column(), factor)
+            first = False
+        return constant
+
+    cdef int read_constraint(self) except -1:
+        cdef Tokens tokens = self.tokens
+        cdef Sides sides = Sides(-INFINITY, INFINITY)
+        cdef Kind relation
+        cdef double constant, left
+        cdef bint empty
+        label = b""
+        self.row, self.row_start = len(self.labels) + 1, self.draft.entry_count
+        if tokens.kind == LABEL:
+            label = text_of(tokens.word)
+            tokens.advance()
+        empty = tokens.kind in (LESS, GREATER, EQUAL)
+        constant = self.read_terms(False)
+        relation = self.read_relation()
+        if empty or self.draft.entry_count > self.row_start:
+            set_side(&sides, relation, self.read_number() - constant)
+        else:  # the number comes first: `2 <= x + y`, perhaps with `<= 5` to follow
+            left, constant = constant, self.read_terms(True)
+            set_side(&sides, mirrored(relation), left - constant)
+            if tokens.kind in (LESS, GREATER, EQUAL):
+                self.read_same_relation(relation)
+                set_side(&sides, relation, self.read_number() - constant)
+        if isnan(sides.lower) or isnan(sides.upper):
+            self.draft.refuse("the constraint before this has infinite constants that cancel")
+        if not tokens.opens_line and tokens.kind != LABEL:
+            self.unexpected("a new line after the right-hand side, which must be one number")
+        if not self.join_halves(label, sides):
+            self.draft.admit_rows(self.row + 1)
+            (<Sides*> self.sides.extend(sizeof(Sides)))[0] = sides
+            self.labels.append(label)
+            self.previous_start = self.row_start
+        return 0
+
+    cdef bint join_halves(self, bytes label, Sides sides) except -1:
+        """Makes one ranged row of `r: terms >= l` and `r~upper: terms <= u`, if the terms are the same."""
+        cdef Py_ssize_t count = self.draft.entry_count - self.row_start, i
+        cdef Entry* entries = <Entry*> self.draft.entries.data
+        cdef Sides* previous
+        if self.row == 1 or not label.endswith(UPPER_HALF) or label != self.labels[self.row - 2] + UPPER_HALF:
+            return False
+        previous = <Sides*> self.sides.data + self.row - 2
+        if previous.upper != INFINITY or sides.lower != -INFINITY or count != self.row_start - self.previous_start:
+            return False
+        for i in range(self.row_start, self.draft.entry_count):
+            if entries[i].column != entries[i - count].column or entries[i].value != entries[i - count].value:
+                return False
+        previous.upper = sides.upper
+        self.draft.entry_count = self.row_start
+        self.draft.entries.size = self.row_start * sizeof(Entry)
+        return True
+
+    cdef int read_bound(self) except -1:
+        cdef Tokens tokens = self.tokens
+        cdef Kind relation
+        cdef int32_t column
+        cdef double value
+        if tokens.kind == NAME:
+            column = self.read_column()
+            if tokens.kind == NAME and spells(tokens.word, "free"):
+                self.set_bound(column, GREATER, -INFINITY)
+                self.set_bound(column, LESS, INFINITY)
+                return tokens.advance()
+            relation = self.read_relation()
+        else:
+            value = self.read_number()
+            relation = self.read_relation()
+            column = self.read_column()
+            self.set_bound(column, mirrored(relation), value)
+            if tokens.kind not in (LESS, GREATER, EQUAL):
+                return 0
+            self.read_same_relation(relation)
+        self.set_bound(column, relation, self.read_number())
+        return 0
+
+    cdef void set_bound(self, int32_t index, Kind relation, double value) noexcept:
+        cdef Column* column = self.draft.column(index)
+        if relation != LESS:
+            column.lower, column.has_lower = value, True
+        if relation != GREATER:
+            column.upper, column.has_upper = value, True
+
+    cdef int read_mark(self, Kind section) except -1:
+        cdef int32_t index = self.read_column()
+        cdef Column* column = self.draft.column(index)
+        column.integer |= section != SEMICONTINUOUS
+        column.binary |= section == BINARY
+        column.semicontinuous |= section == SEMICONTINUOUS
+        return 0
+
+    cdef int32_t read_column(self) except -1:
+        cdef int32_t column
+        if self.tokens.kind != NAME:
+            self.unexpected("a variable")
+        column = self.draft.declare(self.tokens.word)
+        self.tokens.advance()
+        return column
+
+    cdef double read_signs(self) except 0:
+        cdef double sign = 1
+        while self.tokens.kind == SIGN:
+            sign *= self.tokens.value
+            self.tokens.advance()
+        return sign
+
+    cdef double read_number(self) except? -1:
+        cdef double value = self.read_signs()
+        if self.tokens.kind != NUMBER:
+            self.unexpected("a number")
+        value *= self.tokens.value
+        self.tokens.advance()
+        return value
+
+    cdef Kind read_relation(self) except NO_MORE:
+        cdef Kind relation = self.tokens.kind
+        if relation not in (LESS, GREATER, EQUAL):
+            self.unexpected("an operator")
+        self.tokens.advance()
+        return relation
+
+    cdef int read_same_relation(self, Kind relation) except -1:
+        if relation == EQUAL or self.tokens.kind != relation:
+            self.draft.refuse("the two operators of a range must both be <= or both be >=")
+        return self.tokens.advance()
+
+    cdef int unexpected(self, str wanted) except -1:
+        if self.tokens.kind == NO_MORE:
+            self.draft.refuse("the file ends without End: it may be cut short")
+        if self.tokens.kind == SYMBOL and self.tokens.word.start[0] in b"[^*":
+            self.draft.refuse(f"{self.tokens.shown()} belongs to a quadratic term; {ONLY_LINEAR}")
+        if self.tokens.word.start[0] == c';':
+            self.draft.refuse(f"';' ends nothing in a CPLEX LP file: {LP_SOLVE}")
+        return self.draft.refuse(f"expected {wanted}, not {self.tokens.shown()}")
+
+
+cdef inline Kind mirrored(Kind relation) noexcept:
+    return GREATER if relation == LESS else LESS if relation == GREATER else EQUAL
+
+
+cdef inline void set_side(Sides* sides, Kind relation, double value) noexcept:
+    if relation != LESS:
+        sides.lower = value
+    if relation != GREATER:
+        sides.upper = value

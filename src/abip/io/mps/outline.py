@@ -1,0 +1,109 @@
+"""The lines of an MPS file that are not records: headers, the sense, and comments that mean something."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from abip.errors import FileError
+from abip.io.quoting import quote
+
+
+class Section(IntEnum):
+    """The kernel reads the records of the first five. _parser.pyx repeats their numbers."""
+
+    ROWS = 0
+    COLUMNS = 1
+    RHS = 2
+    RANGES = 3
+    BOUNDS = 4
+    NAME = 5
+    OBJSENSE = 6
+    OBJNAME = 7
+    ENDATA = 8
+
+
+EXACT_RANGE = "*RANGE"  # opens a comment that gives both sides of a row whose width is not a double
+
+_HEADERS = {section.name.encode(): section for section in Section}
+_HEADERS |= {b"LAZYCONS": Section.ROWS, b"OBJSENS": Section.OBJSENSE}
+_SENSES = dict.fromkeys((b"MAX", b"MAXIMIZE", b"MAXIMISE"), True)
+_SENSES |= dict.fromkeys((b"MIN", b"MINIMIZE", b"MINIMISE"), False)
+_UNSUPPORTED = {
+    **dict.fromkeys((b"QUADOBJ", b"QMATRIX", b"QSECTION"), "a quadratic objective"),
+    **dict.fromkeys((b"SOS", b"SETS"), "special ordered sets"),
+    b"QCMATRIX": "quadratic constraints",
+    b"CSECTION": "cones",
+    b"INDICATORS": "indicator constraints",
+    b"GENCONS": "general constraints",
+    b"PWLOBJ": "a piecewise-linear objective",
+    b"USERCUTS": "user cuts",
+}
+
+
+@dataclass
+class Outline:
+    path: str
+    section: Section | None = None
+    name: bytes = b""
+    maximize: bool | None = None
+    maximize_by_comment: bool = False
+    objective: tuple[bytes, int] | None = None  # the name that OBJNAME gives, and its line
+    exact_ranges: list[list[bytes]] = field(default_factory=list)
+    trailing_line: int | None = None
+
+    def comment(self, text: bytes) -> None:
+        if self.section is None and b"".join(text.upper().split()) == b"*SENSE:MAXIMIZE":
+            self.maximize_by_comment = True
+        elif self.section is Section.RANGES and text.startswith(EXACT_RANGE.encode()):
+            self.exact_ranges.append(text.split()[1:])
+
+    def take(self, text: bytes, indented: bool, line: int) -> int:
+        """Takes a header, or a line of a section that holds no records. Returns the section now open."""
+        first, *others = text.split(None, 1) or [b""]
+        word, rest = first.upper(), b"".join(others).strip()
+        if word in _UNSUPPORTED and not indented:
+            cause = (
+                f"the section {word.decode()} gives {_UNSUPPORTED[word]}; abip solves linear programs only"
+            )
+            raise FileError(self.path, cause, line)
+        if self.section is Section.ENDATA:
+            self.trailing_line = self.trailing_line or line
+        elif not indented and word in _HEADERS:
+            self._open(_HEADERS[word], rest, line)
+        elif self._awaits_value():
+            self._value(text.strip(), line)
+        elif indented:
+            cause = f"{quote(text.strip())} is in no section; a header such as ROWS must start in column 1"
+            raise FileError(self.path, cause, line)
+        else:
+            cause = f"{quote(first)} is not a section of an MPS file; a data line must start with a blank"
+            raise FileError(self.path, cause, line)
+        assert self.section is not None
+        return self.section
+
+    def _open(self, section: Section, rest: bytes, line: int) -> None:
+        if self.section is not None and self._awaits_value():
+            raise FileError(self.path, f"the section {self.section.name} before this line is empty", line)
+        self.section = section
+        names_set = section in (Section.RHS, Section.RANGES, Section.BOUNDS) and len(rest.split()) == 1
+        if section is Section.NAME:
+            self.name = rest
+        elif rest and section in (Section.OBJSENSE, Section.OBJNAME):
+            self._value(rest, line)
+        elif rest and not names_set and not rest.startswith((b"$", b"*")):
+            cause = f"{quote(rest)} follows the header {section.name}; a data line must start with a blank"
+            raise FileError(self.path, cause, line)
+
+    def _awaits_value(self) -> bool:
+        if self.section is Section.OBJSENSE:
+            return self.maximize is None
+        return self.section is Section.OBJNAME and self.objective is None
+
+    def _value(self, text: bytes, line: int) -> None:
+        if not self._awaits_value():
+            raise FileError(self.path, "the objective's name or sense is given twice", line)
+        if self.section is Section.OBJNAME:
+            self.objective = text, line
+        elif text.upper() in _SENSES:
+            self.maximize = _SENSES[text.upper()]
+        else:
+            raise FileError(self.path, f"OBJSENSE must be MIN or MAX, not {quote(text)}", line)

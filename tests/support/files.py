@@ -1,0 +1,50 @@
+"""Model files for the tests of readers and writers, and HiGHS's reading of them."""
+
+from pathlib import Path
+
+import highspy
+import numpy as np
+from scipy.sparse import csc_array
+
+import abip
+
+CASES = Path(__file__).parents[1] / "cases"
+EXAMPLES = Path(abip.__file__).parent / "data" / "examples"
+
+
+def highs_with(path):
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    assert highs.readModel(str(path)) != highspy.HighsStatus.kError
+    return highs
+
+
+def read_by_highs(path):
+    lp = highs_with(path).getLp()
+    matrix = lp.a_matrix_
+    integer = [kind == highspy.HighsVarType.kInteger for kind in lp.integrality_]
+    return abip.Problem(
+        A=csc_array((matrix.value_, matrix.index_, matrix.start_), shape=(lp.num_row_, lp.num_col_)),
+        c=lp.col_cost_,
+        row_lower=lp.row_lower_,
+        row_upper=lp.row_upper_,
+        column_lower=lp.col_lower_,
+        column_upper=lp.col_upper_,
+        offset=lp.offset_,
+        maximize=lp.sense_ == highspy.ObjSense.kMaximize,
+        row_names=lp.row_names_,
+        column_names=lp.col_names_,
+        integer=integer if any(integer) else None,
+    )
+
+
+def differences(first, second):
+    """The fields in which two models differ, to the last bit."""
+    vectors = ("c", "row_lower", "row_upper", "column_lower", "column_upper", "integer")
+    found = [key for key in vectors if not np.array_equal(getattr(first, key), getattr(second, key))]
+    plain = ("offset", "maximize", "row_names", "column_names")
+    found += [key for key in plain if getattr(first, key) != getattr(second, key)]
+    if first.A.shape != second.A.shape or (first.A != second.A).nnz:
+        found.append("A")
+    return found
