@@ -1,0 +1,35 @@
+"""Presolves a model, has HiGHS solve what is left, and carries the answer back."""
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from abip import Problem, Status
+from abip.result import Answer
+from support import highs
+
+
+def as_problem(lp):
+    matrix = csc_array((lp.A.value, lp.A.index, lp.A.start), shape=(lp.A.rows, lp.A.columns))
+    sides = {key: getattr(lp, key) for key in ("row_lower", "row_upper", "column_lower", "column_upper")}
+    return Problem(A=matrix, c=lp.c, offset=lp.offset, **sides)
+
+
+def solve_reduced(reduction, interior):
+    if reduction.lp.A.rows + reduction.lp.A.columns == 0:
+        return Answer(status=Status.OPTIMAL, x=np.empty(0), y=np.empty(0))
+    return highs.solve(as_problem(reduction.lp), interior=interior)
+
+
+def restored(problem, reduction, answer):
+    """An answer for `problem`, from presolve's own ray or else from `answer` to the reduced model."""
+    if reduction.dual_ray is not None:
+        return Answer(status=Status.INFEASIBLE, dual_ray=reduction.dual_ray)
+    if reduction.primal_ray is not None:
+        return Answer(status=Status.INFEASIBLE_OR_UNBOUNDED, primal_ray=reduction.primal_ray)
+    if answer.status is Status.OPTIMAL:
+        x, y = reduction.restore(answer.x, answer.y)
+        return Answer(status=Status.OPTIMAL, x=x, y=problem._sign * y)
+    if answer.status is Status.INFEASIBLE:
+        return Answer(status=Status.INFEASIBLE, dual_ray=reduction.restore_dual_ray(answer.dual_ray))
+    ray = reduction.restore_primal_ray(answer.primal_ray)
+    return Answer(status=Status.INFEASIBLE_OR_UNBOUNDED, primal_ray=ray)
