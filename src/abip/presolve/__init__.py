@@ -1,0 +1,6 @@
+"""Presolve and postsolve. docs/presolve.md describes the rules, their order and the tolerances."""
+
+from abip.presolve.driver import presolve
+from abip.presolve.reduction import Reduction
+
+__all__ = ["Reduction", "presolve"]

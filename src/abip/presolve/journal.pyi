@@ -1,0 +1,6 @@
+from abip.arrays import Floats, Indices
+from abip.lp import LinearProgram
+
+class Journal:
+    def restore_primal(self, lines: int, columns: Indices, x: Floats, ray: bool) -> Floats: ...
+    def restore_dual(self, lines: int, kept: Indices, lp: LinearProgram, y: Floats, ray: bool) -> Floats: ...

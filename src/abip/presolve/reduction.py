@@ -1,0 +1,65 @@
+"""A presolved model, and the way back from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from abip.arrays import Floats, Indices
+from abip.events import RuleTally
+from abip.lp import LinearProgram
+from abip.presolve.journal import Journal
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """`lp` is what the rules left of `original`. If they found a ray, it is for `original`.
+
+    A `primal_ray` says nothing about feasibility. `kept` numbers the rows and then the columns of `lp` among
+    the rows and then the columns of `original`.
+    """
+
+    original: LinearProgram
+    lp: LinearProgram
+    kept: Indices
+    journal: Journal
+    rules: tuple[RuleTally, ...]
+    dual_ray: Floats | None = None
+    primal_ray: Floats | None = None
+
+    def restore(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """The original's values and row duals. The point need not be a vertex, nor exactly optimal."""
+        return self._primal(x, ray=False), self._dual(y, ray=False)
+
+    def restore_dual_ray(self, y: Floats) -> Floats:
+        return signed_dual_ray(self.original, self._dual(y, ray=True))
+
+    def restore_primal_ray(self, x: Floats) -> Floats:
+        return signed_primal_ray(self.original, self._primal(x, ray=True))
+
+    @property
+    def _lines(self) -> int:
+        return self.original.A.rows + self.original.A.columns
+
+    def _primal(self, x: Floats, ray: bool) -> Floats:
+        columns = self.kept[self.lp.A.rows :]
+        values = self.journal.restore_primal(self._lines, columns, _vector(x, len(columns)), ray)
+        return values[self.original.A.rows :]
+
+    def _dual(self, y: Floats, ray: bool) -> Floats:
+        duals = self.journal.restore_dual(self._lines, self.kept, self.lp, _vector(y, self.lp.A.rows), ray)
+        return duals[: self.original.A.rows]
+
+
+def signed_dual_ray(lp: LinearProgram, y: Floats) -> Floats:
+    """Without the entries of a forbidden sign, which only rounding can have left."""
+    return np.where(np.isinf(np.where(y > 0, lp.row_lower, lp.row_upper)), 0.0, y)
+
+
+def signed_primal_ray(lp: LinearProgram, x: Floats) -> Floats:
+    return np.where(np.isinf(np.where(x > 0, lp.column_upper, lp.column_lower)), x, 0.0)
+
+
+def _vector(values: Floats, size: int) -> Floats:
+    if np.shape(values) != (size,):
+        raise ValueError(f"the presolved model calls for {size} values, not {np.size(values)}")
+    return np.ascontiguousarray(values, dtype=np.float64)

@@ -1,0 +1,1 @@
+"""One rule a module. Each has an `apply(model)` that finds reductions and hands them to the primitives."""
