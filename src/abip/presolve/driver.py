@@ -1,6 +1,7 @@
 """The order in which the rules run."""
 
 from collections.abc import Callable, Collection
+from math import inf
 from time import perf_counter
 
 from abip.clock import Clock
@@ -10,12 +11,19 @@ from abip.presolve.export import export
 from abip.presolve.model import Infeasible, Model, Unbounded
 from abip.presolve.reduction import Reduction, signed_dual_ray, signed_primal_ray
 from abip.presolve.rules import (
+    bound_propagation,
+    dependent_rows,
+    dominated_columns,
     doubleton_equations,
     dual_fixing,
     free_columns,
+    implied_bounds,
+    parallel_columns,
+    parallel_rows,
     row_activity,
     singleton_rows,
     slack_columns,
+    sparsification,
 )
 
 RULES: dict[str, Callable[[Model], None]] = {
@@ -25,9 +33,17 @@ RULES: dict[str, Callable[[Model], None]] = {
     "doubleton equations": doubleton_equations.apply,
     "free columns": free_columns.apply,
     "slack columns": slack_columns.apply,
+    "bound propagation": bound_propagation.apply,
+    "dependent rows": dependent_rows.apply,
+    "parallel rows": parallel_rows.apply,
+    "parallel columns": parallel_columns.apply,
+    "dominated columns": dominated_columns.apply,
+    "implied bounds": implied_bounds.apply,
+    "sparsification": sparsification.apply,
 }
 # These follow the queues of changed lines. The others sweep the whole model.
 LOCAL = ("singleton rows", "dual fixing", "row activity", "doubleton equations")
+SWEEPS = ("parallel rows", "parallel columns", "dominated columns", "bound propagation", "free columns")
 PROGRESS = 0.01  # a round that shrinks the model by less is the last
 MAX_ROUNDS = 20
 
@@ -48,7 +64,9 @@ def presolve(lp: LinearProgram, clock: Clock, only: Collection[str] = RULES.keys
 def _reduce(run: "_Run") -> None:
     run.settle()
     run.repeat("free columns")
-    run.repeat("slack columns", "free columns")
+    run.repeat(*SWEEPS, "sparsification")
+    run.repeat("slack columns", "implied bounds", *SWEEPS)
+    run.repeat("dependent rows", rounds=1)
 
 
 class _Run:
@@ -57,6 +75,7 @@ class _Run:
     def __init__(self, model: Model, enabled: Collection[str]) -> None:
         self.model = model
         self.enabled = enabled
+        self.began: dict[str, int] = {}
         self.accounts: dict[str, tuple[int, int, int, float]] = {}
 
     @property
@@ -86,14 +105,17 @@ class _Run:
             for rule in LOCAL:
                 self.apply(rule)
 
-    def repeat(self, *sweeps: str) -> None:
-        for _ in range(MAX_ROUNDS):
-            before = self.size
+    def repeat(self, *sweeps: str, rounds: int = MAX_ROUNDS) -> None:
+        """Takes turns among the rules for as long as the model has changed enough since one of them began."""
+        for _ in range(rounds):
+            idle = True
             for rule in sweeps:
-                self.model.allow()
-                self.apply(rule)
-                self.settle()
-            if self.size >= (1 - PROGRESS) * before:
+                if self.began.get(rule, inf) * (1 - PROGRESS) > self.size:
+                    self.began[rule], idle = self.size, False
+                    self.model.allow()
+                    self.apply(rule)
+                    self.settle()
+            if idle:
                 break
 
     def tallies(self) -> tuple[RuleTally, ...]:

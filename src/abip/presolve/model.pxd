@@ -42,6 +42,8 @@ cdef class Model(Matrix):
     cdef int price(self, int row, int position) except -1 nogil
     cdef int substitute(self, int row, int position) except -1 nogil
     cdef int add_equation(self, int row, double factor, int equation) except -1 nogil
+    cdef int take_side(self, int row, int side, double value, int twin, double ratio) except -1 nogil
+    cdef int merge(self, int column, int twin, double ratio) except -1 nogil
     cdef int remove(self, int line) except -1 nogil
     cdef int infeasible(self, const Entry* weights, int size) except -1 nogil
     cdef int unbounded(self, const Entry* steps, int size) except -1 nogil
@@ -57,6 +59,11 @@ cdef inline void set_bound(Model model, int line, double side, double value) noe
         model.set_bounds(line, value, model.lines[line].upper)
     else:
         model.set_bounds(line, model.lines[line].lower, value)
+
+
+cdef inline void make_equation(Model model, int row, double side) noexcept nogil:
+    """For a row whose dual the other columns' reduced costs already hold to this side's sign."""
+    model.set_bounds(row, bound(&model.lines[row], side), bound(&model.lines[row], side))
 
 
 cdef inline bint affordable(Model model) noexcept nogil:

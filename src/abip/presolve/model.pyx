@@ -6,7 +6,7 @@ A primitive writes the journal, changes the model and queues the lines that it t
 from libc.math cimport fabs
 
 from abip.clock cimport Clock
-from abip.presolve.journal cimport ADDED, FIXED, PRICED, SOLVED, TIGHTENED, Record
+from abip.presolve.journal cimport ADDED, FIXED, MERGED, PRICED, SIDE_TAKEN, SOLVED, TIGHTENED, Record
 from abip.presolve.matrix cimport net, spend
 
 import numpy as np
@@ -200,6 +200,22 @@ cdef class Model(Matrix):
         touch(self, row)
         for k in range(source.size):
             touch(self, source.entries[k].index)
+
+    cdef int take_side(self, int row, int side, double value, int twin, double ratio) except -1 nogil:
+        """Gives a row a tighter side from `twin`, which is `ratio` times the row."""
+        self.journal.write(SIDE_TAKEN, row, twin, ratio, NULL).cost = side
+        set_bound(self, row, side, value)
+
+    cdef int merge(self, int column, int twin, double ratio) except -1 nogil:
+        """Lets a column stand for itself plus `ratio` times `twin`, whose entries and cost are in that ratio."""
+        cdef Line* kept = &self.lines[column]
+        cdef Line* other = &self.lines[twin]
+        cdef Record* record = self.journal.write(MERGED, column, twin, ratio, NULL)
+        record.lower, record.upper = kept.lower, kept.upper
+        record.other_lower, record.other_upper = other.lower, other.upper
+        self.remove(twin)
+        cdef double lower = net(kept.lower, ratio * bound(other, ratio))
+        self.set_bounds(column, lower, net(kept.upper, ratio * bound(other, -ratio)))
 
     cdef int infeasible(self, const Entry* weights, int size) except -1 nogil:
         """Ends presolve: these rows, so weighted, contradict the bounds."""

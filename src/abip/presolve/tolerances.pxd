@@ -1,11 +1,15 @@
 """Every judgement of "equal", "violated" and "too large" that the rules share."""
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 
 
 cdef inline bint huge(double value) noexcept nogil:
     """Nothing is shifted by such a value or inferred from it: a sum with it keeps only seven decimals."""
     return fabs(value) >= 1e9
+
+
+cdef inline bint finite_but_huge(double value) noexcept nogil:
+    return huge(value) and fabs(value) < INFINITY
 
 
 cdef inline double noise(double unit, double terms) noexcept nogil:

@@ -7,7 +7,7 @@ from libc.math cimport INFINITY, fabs
 
 from abip.presolve.activity cimport activity, redundant
 from abip.presolve.matrix cimport Entry, Line, largest, spend
-from abip.presolve.model cimport Model, affordable, bound, set_bound
+from abip.presolve.model cimport Model, affordable, bound, make_equation, set_bound
 from abip.presolve.tolerances cimport balanced, huge
 
 cdef double PIVOT = 0.01  # the least pivot against the largest entry of its row, or else of its column
@@ -57,7 +57,8 @@ cdef int examine(Model model, int column) except -1 nogil:
     if best_side and shortest == 2 and redundant(model, column, best_side):
         if not redundant(model, column, -best_side):  # the rule for doubleton equations takes that bound along
             set_bound(model, column, best_side, -best_side * INFINITY)
-            return make_equation(model, pivot.index, best_side * pivot.value)
+            make_equation(model, pivot.index, best_side * pivot.value)
+            return 0
     if redundant(model, column, 1) and redundant(model, column, -1) and sparse(model, column, pivot.index):
         if best_side:
             make_equation(model, pivot.index, best_side * pivot.value)
@@ -93,8 +94,3 @@ cdef int sparse(Model model, int column, int row) except -1 nogil:
             if fill > FILL:
                 return False
     return True
-
-
-cdef inline int make_equation(Model model, int row, double side) noexcept nogil:
-    model.set_bounds(row, bound(&model.lines[row], side), bound(&model.lines[row], side))
-    return 0

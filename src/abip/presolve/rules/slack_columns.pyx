@@ -1,11 +1,11 @@
 """A column with one entry, in an equation or without a cost, is a slack: its range widens the row's."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport fabs
 
 from abip.presolve.activity cimport activity
 from abip.presolve.matrix cimport Entry, Line, net, spend
 from abip.presolve.model cimport Model, affordable, bound
-from abip.presolve.tolerances cimport balanced, huge
+from abip.presolve.tolerances cimport balanced, finite_but_huge, huge
 
 
 def apply(Model model):
@@ -37,7 +37,3 @@ cdef int examine(Model model, int column) except -1 nogil:
     model.remove(column)
     model.set_bounds(entry.index, net(row.lower, -most), net(row.upper, -least))
     row.scale = max(row.scale, 0 if huge(most) else fabs(most), 0 if huge(least) else fabs(least))
-
-
-cdef inline bint finite_but_huge(double value) noexcept nogil:
-    return huge(value) and fabs(value) < INFINITY
