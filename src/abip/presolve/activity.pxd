@@ -25,12 +25,13 @@ cdef inline Activity* activity(Model model, int row) except NULL nogil:
     cdef double value
     cdef int k
     if line.stale:
-        fresh = Activity(Extreme(0, line.scale, 0), Extreme(0, line.scale, 0), INFINITY, 0)
+        fresh = Activity(Extreme(0, line.scale, 0), Extreme(0, line.scale, 0), INFINITY, 0, 0)
         for k in range(line.size):
             value, column = line.entries[k].value, &model.lines[line.entries[k].index]
             contribute(&fresh.most, value, bound(column, -value))
             contribute(&fresh.least, value, bound(column, value))
             fresh.smallest, fresh.largest = min(fresh.smallest, fabs(value)), max(fresh.largest, fabs(value))
+            fresh.widest = max(fresh.widest, fabs(value) * (column.upper - column.lower))
             column.stale = False
         model.activities[row], line.stale = fresh, False
         spend(model, line.size + 1)
@@ -42,13 +43,18 @@ cdef inline Extreme* toward(Activity* reach, double side) noexcept nogil:
     return &reach.most if side > 0 else &reach.least
 
 
-cdef inline double implied(Line* row, Activity* reach, int side, double value, Line* column) noexcept nogil:
-    """The bound, on its side `side * value`, that a side of the row implies for the column."""
-    cdef Extreme* extreme = toward(reach, side)
-    cdef double own = bound(column, -side * value)
-    if extreme.open != huge(own) or huge(bound(row, side)):
-        return -INFINITY if side * value > 0 else INFINITY
-    return (bound(row, side) - (extreme.total if huge(own) else extreme.total - value * own)) / value
+cdef inline bint implies(Line* row, Activity* reach, int side, double value, Line* column) noexcept nogil:
+    """Whether a side of the row implies the column's bound on its side `side * value`."""
+    cdef Extreme* best = toward(reach, side)
+    cdef double own = bound(column, -side * value), limit = value * bound(column, side * value)
+    cdef double rest = best.total if huge(own) else best.total - value * own
+    if best.open != huge(own) or huge(bound(row, side)):
+        return False
+    return side * (bound(row, side) - rest - limit) >= -noise(fabs(value), fabs(rest))
+
+
+cdef inline bint hinted(Line* column, int side) noexcept nogil:
+    return column.hinted[side < 0] or fabs(bound(column, side)) == INFINITY
 
 
 cdef inline int redundant(Model model, int column, int side) except -1 nogil:
@@ -56,10 +62,10 @@ cdef inline int redundant(Model model, int column, int side) except -1 nogil:
     cdef Line* line = &model.lines[column]
     cdef Line* row
     cdef Activity* reach
-    cdef double value, own = bound(line, side)
+    cdef double value
     cdef int k, row_side
-    if fabs(own) == INFINITY:
-        return True
+    if fabs(bound(line, side)) == INFINITY or not hinted(line, side):
+        return hinted(line, side)
     spend(model, line.size)
     for k in range(line.size):
         value, row = line.entries[k].value, &model.lines[line.entries[k].index]
@@ -67,7 +73,7 @@ cdef inline int redundant(Model model, int column, int side) except -1 nogil:
         if huge(bound(row, row_side)) or (row.stale and row.size > 16 and not affordable(model)):
             continue
         reach = activity(model, line.entries[k].index)
-        if side * (implied(row, reach, row_side, value, line) - own) >= -noise(1, fabs(own)):
-            if balanced(reach.largest / value):
-                return True
+        if implies(row, reach, row_side, value, line) and balanced(reach.largest / value):
+            return True
+    line.hinted[side < 0] = False
     return False

@@ -18,11 +18,12 @@ cdef struct Line:  # a row or a column, in one cache line
     unsigned char queued  # one bit for each queue
     unsigned char removed
     unsigned char stale  # a row: its activity is out of date. A column: so are those of all its rows
-    unsigned char candidate  # a column that may have become implied free
+    unsigned char hinted[2]  # a column: some row was once seen to imply its lower, or its upper, bound
 
 
 cdef class Arena:
     cdef void* blocks
+    cdef void* allocate(self, size_t count, size_t size, bint zeroed) except NULL nogil
     cdef void* take(self, size_t count, size_t size) except NULL nogil
 
 

@@ -3,14 +3,14 @@
 Rows and columns are both *lines*, numbered together, so one routine serves either direction.
 """
 
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport calloc, free, malloc
 
 cdef int POLL_WORK = 50_000  # operations between two looks at the clock: a few milliseconds at most
 cdef size_t HEADER = 64  # a block starts with the link to the block before
 
 
 cdef class Arena:
-    """Zeroed memory that lives as long as this object does."""
+    """Memory that lives as long as this object does. What `take` returns is zeroed."""
 
     def __dealloc__(self):
         cdef void* block
@@ -19,7 +19,10 @@ cdef class Arena:
             free(block)
 
     cdef void* take(self, size_t count, size_t size) except NULL nogil:
-        cdef char* block = <char*>calloc(HEADER + count * size, 1)
+        return self.allocate(count, size, True)
+
+    cdef void* allocate(self, size_t count, size_t size, bint zeroed) except NULL nogil:
+        cdef char* block = <char*>(calloc(HEADER + count * size, 1) if zeroed else malloc(HEADER + count * size))
         if block == NULL:
             with gil:
                 raise MemoryError
@@ -38,7 +41,7 @@ cdef class Matrix(Arena):
         self.slot = <int*>self.take(self.count, sizeof(int))
         self.found = <int*>self.take(max(rows, columns), sizeof(int))
         self.spare_size = 2 * nonzeros
-        self.spare = <Entry*>self.take(self.spare_size, sizeof(Entry))
+        self.spare = <Entry*>self.allocate(self.spare_size, sizeof(Entry), False)
 
     cdef int poll(self) except -1 nogil:
         self.next_poll = self.work + POLL_WORK
@@ -52,7 +55,7 @@ cdef class Matrix(Arena):
         cdef int k
         if <size_t>capacity > self.spare_size:
             self.spare_size = capacity + self.nonzeros // 4
-            self.spare = <Entry*>self.take(self.spare_size, sizeof(Entry))
+            self.spare = <Entry*>self.allocate(self.spare_size, sizeof(Entry), False)
         for k in range(moved.size):
             self.spare[k] = moved.entries[k]
         moved.entries, moved.capacity = self.spare, capacity

@@ -4,9 +4,10 @@ from abip.presolve.matrix cimport Entry, Line, Matrix
 
 cdef enum Queue:
     SHORT_ROWS  # with one entry or none
-    ROWS
     COLUMNS
+    ROWS
     DOUBLETONS
+    WAITING  # long lines with few changes
     QUEUES
 
 
@@ -23,6 +24,7 @@ cdef struct Extreme:  # the most or the least that a row can reach within the bo
 cdef struct Activity:
     Extreme most, least
     double smallest, largest  # coefficient, in size
+    double widest  # the most that one column can move the row
 
 
 cdef class Model(Matrix):
@@ -34,6 +36,7 @@ cdef class Model(Matrix):
     cdef Ring queues[<int>QUEUES]
 
     cdef void set_bounds(self, int line, double lower, double upper) noexcept nogil
+    cdef int relax(self, int column, int side) except -1 nogil
     cdef int fix(self, int column, double value) except -1 nogil
     cdef int cite(self, int row, int side) except -1 nogil
     cdef void tighten(self, int row, int position, double value) noexcept nogil
@@ -51,7 +54,7 @@ cdef class Model(Matrix):
 
 cdef inline double bound(const Line* line, double side) noexcept nogil:
     """A side is the sign of the multiplier that prices it: positive for the lower bound."""
-    return line.lower if side > 0 else line.upper
+    return (&line.lower)[side <= 0]  # without a branch: signs are unpredictable
 
 
 cdef inline void set_bound(Model model, int line, double side, double value) noexcept nogil:
@@ -109,3 +112,5 @@ cdef inline void touch(Model model, int line) noexcept nogil:
         changed.stale = True
     if changed.changes >= changed.size >> 4:
         enqueue(model, line)
+    else:
+        push(model, WAITING, line)

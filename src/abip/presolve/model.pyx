@@ -3,17 +3,14 @@
 A primitive writes the journal, changes the model and queues the lines that it touched.
 """
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 
 from abip.clock cimport Clock
 from abip.presolve.journal cimport ADDED, FIXED, MERGED, PRICED, SIDE_TAKEN, SOLVED, TIGHTENED, Record
 from abip.presolve.matrix cimport net, spend
+from abip.presolve.tolerances cimport huge
 
 import numpy as np
-
-# One call of a rule may spend this many operations per nonzero, plus the constant, on steps that are not linear.
-cdef int EFFORT = 20
-cdef int BASE_EFFORT = 20_000
 
 
 class Infeasible(Exception):
@@ -39,8 +36,8 @@ cdef class Model(Matrix):
             self.shape(rows, columns, start[columns])
             self.activities = <Activity*>self.take(rows, sizeof(Activity))
             for k in range(<int>QUEUES):
-                i = columns if k == <int>COLUMNS else rows
-                self.queues[k] = Ring(<int*>self.take(i, sizeof(int)), i, 0, 0)
+                i = self.count if k == <int>WAITING else columns if k == <int>COLUMNS else rows
+                self.queues[k] = Ring(<int*>self.allocate(i, sizeof(int), False), i, 0, 0)
             for k in range(start[columns]):
                 self.slot[index[k]] += 1
             for i in range(rows):
@@ -64,31 +61,12 @@ cdef class Model(Matrix):
             for i in range(self.count):
                 enqueue(self, i)
 
-    def allow(self):
-        """Gives the next rule its allowance of work."""
-        self.allowance = self.work + EFFORT * self.nonzeros + BASE_EFFORT
-
-    def wake(self):
-        """Queues the long lines that changed too little to queue themselves."""
-        cdef int line
-        for line in range(self.count):
-            if self.lines[line].changes and not self.lines[line].removed:
-                enqueue(self, line)
-        spend(self, self.count)
-
-    @property
-    def pending(self):
-        cdef int k, size = 0
-        for k in range(<int>QUEUES):
-            size |= self.queues[k].size
-        return size != 0
-
     cdef void set_bounds(self, int line, double lower, double upper) noexcept nogil:
         """Writes no record: the caller has written one, or every multiplier keeps its meaning."""
         cdef Line* changed = &self.lines[line]
         cdef bint is_row = line < self.first_column
         cdef int k
-        cdef bint unlocked = is_row and (lower - changed.lower < -1e300 or upper - changed.upper > 1e300)
+        cdef bint unlocked = is_row and (changed.lower - lower == INFINITY or upper - changed.upper == INFINITY)
         changed.lower, changed.upper = lower, upper
         touch(self, line)
         if unlocked or not (is_row or changed.stale):
@@ -96,6 +74,25 @@ cdef class Model(Matrix):
             self.work += changed.size
             for k in range(changed.size):
                 touch(self, changed.entries[k].index)
+
+    cdef int relax(self, int column, int side) except -1 nogil:
+        """Drops a bound that the rows imply. They have nothing to gain, so they are updated and not queued."""
+        cdef Line* line = &self.lines[column]
+        cdef Activity* reach
+        cdef Extreme* extreme
+        cdef int k
+        for k in range(0 if huge(bound(line, side)) else line.size):
+            reach = &self.activities[line.entries[k].index]
+            extreme = &reach.least if side * line.entries[k].value > 0 else &reach.most
+            extreme.total -= line.entries[k].value * bound(line, side)
+            extreme.open += 1
+            reach.widest = INFINITY
+        if side > 0:
+            line.lower = -INFINITY
+        else:
+            line.upper = INFINITY
+        touch(self, column)
+        spend(self, line.size)
 
     cdef int remove(self, int line) except -1 nogil:
         """Writes no record either."""

@@ -2,6 +2,11 @@ from abip.presolve.matrix cimport Arena
 from abip.presolve.model cimport Extreme, Model
 
 
+cdef enum:  # the state of a constraint
+    DUE = 1  # for a visit
+    AFFECTED = 2  # one of its variables was narrowed by another
+
+
 cdef struct Range:
     double lower, upper
 
@@ -23,7 +28,6 @@ cdef class Propagation(Arena):
 
     cdef int run(self, int passes) except -1 nogil
     cdef int narrow(self, int constraint, int side) except -1 nogil
-    cdef bint affected(self, int constraint) noexcept nogil
     cdef Extreme extreme(self, int constraint, int side, int most_open) noexcept nogil
     cdef bint rely(self, int constraint, int side) noexcept nogil
     cdef void pin(self, int variable, double side) noexcept nogil
@@ -34,4 +38,4 @@ cdef inline size_t end_of(int line, double side) noexcept nogil:
 
 
 cdef inline double limit(const Range* known, double side) noexcept nogil:
-    return known.lower if side > 0 else known.upper
+    return (&known.lower)[side <= 0]

@@ -14,44 +14,34 @@ from abip.presolve.tolerances cimport balanced, huge, noise
 cdef double GAIN = 1e-3  # the least relative narrowing: bounds that only creep lead nowhere
 
 
-cdef enum:
-    UNAFFECTED
-    DUE
-    VISITED
-
-
 cdef class Propagation(Arena):
     def __init__(self, Model model, int begin, int end):
         self.model, self.begin, self.end = model, begin, end
-        self.ranges = <Range*>self.take(model.count, sizeof(Range))
+        self.ranges = <Range*>self.allocate(model.count, sizeof(Range), False)
         self.sources = <int*>self.take(model.count, 2 * sizeof(int))
         self.pinned = <char*>self.take(model.count, 1)
         self.state = <char*>self.take(model.count, 1)
         self.max_steps = 4 * <size_t>(model.rows + model.columns)
-        self.steps = <Step*>self.take(self.max_steps, sizeof(Step))
+        self.steps = <Step*>self.allocate(self.max_steps, sizeof(Step), False)
 
     cdef int run(self, int passes) except -1 nogil:
-        """Singletons come first: they rest on nothing. Later passes visit what the one before affected."""
+        """Visits the constraints that are due. Singletons come first: they rest on nothing."""
         cdef int line, turn, side, size
         cdef size_t before
         for turn in range(passes + 1):
             before = self.step_count
             for line in range(self.begin, self.end):
-                if turn > 1 and self.state[line] != DUE:
+                if not self.state[line] & DUE:
                     continue
                 size = self.model.lines[line].size
                 if (size == 1 if turn == 0 else size > 1) and affordable(self.model):
-                    if self.state[line] == DUE:
-                        self.state[line] = VISITED
+                    self.state[line] &= ~DUE
                     for side in range(1, -2, -2):
                         if not huge(limit(&self.ranges[line], side)):
                             self.narrow(line, side)
             spend(self.model, (self.end - self.begin) // 8)
             if turn and self.step_count == before:
                 break
-
-    cdef bint affected(self, int constraint) noexcept nogil:
-        return self.state[constraint] != UNAFFECTED
 
     cdef Extreme extreme(self, int constraint, int side, int most_open) noexcept nogil:
         """The sum that is most favourable to a side. Gives up beyond `most_open` infinite terms."""
@@ -96,7 +86,7 @@ cdef class Propagation(Arena):
             self.step_count += 1
             for p in range(self.model.lines[variable].size):
                 if p != line.entries[k].twin:
-                    self.state[self.model.lines[variable].entries[p].index] = DUE
+                    self.state[self.model.lines[variable].entries[p].index] = DUE | AFFECTED
             spend(self.model, self.model.lines[variable].size)
         if self.step_count > before:
             for k in range(line.size):

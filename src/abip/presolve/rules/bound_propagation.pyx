@@ -7,12 +7,13 @@ cites its row, to which postsolve hands the multiplier back, and the rule for ac
 
 from libc.math cimport INFINITY, fabs
 
+from abip.presolve.activity cimport activity, toward
 from abip.presolve.matrix cimport Entry, Line, spend
-from abip.presolve.model cimport Extreme, Model, bound
-from abip.presolve.propagation cimport Propagation, Range, Step, end_of
+from abip.presolve.model cimport Activity, Extreme, Model, bound
+from abip.presolve.propagation cimport AFFECTED, DUE, Propagation, Range, Step, end_of
 from abip.presolve.tolerances cimport noise, proves
 
-cdef int PASSES = 3
+cdef int PASSES = 2
 
 
 def apply(Model model):
@@ -22,14 +23,25 @@ def apply(Model model):
     with nogil:
         for line in range(model.count):
             bounds.ranges[line] = Range(model.lines[line].lower, model.lines[line].upper)
+        for line in range(model.first_column):
+            if model.lines[line].size and (binding(model, line, 1) or binding(model, line, -1)):
+                bounds.state[line] = DUE
         bounds.run(PASSES)
         for line in range(model.first_column):
-            if bounds.affected(line):
+            if bounds.state[line] & AFFECTED:
                 flag_if_tight(model, bounds, line, needed)
         replay(model, bounds, needed)
         for line in range(model.first_column):
-            if bounds.affected(line) and idle(model, bounds, line, 1) and idle(model, bounds, line, -1):
+            if bounds.state[line] & AFFECTED and idle(model, bounds, line, 1) and idle(model, bounds, line, -1):
                 model.remove(line)
+
+
+cdef inline int binding(Model model, int row, int side) except -1 nogil:
+    """Whether a side may tighten a bound that the model has now."""
+    cdef Activity* reach = activity(model, row)
+    cdef Extreme* best = toward(reach, side)
+    cdef double room = side * (best.total - bound(&model.lines[row], side))
+    return room < INFINITY and (best.open == 1 or (best.open == 0 and room < reach.widest))
 
 
 cdef int flag_if_tight(Model model, Propagation bounds, int row, char* needed) except -1 nogil:

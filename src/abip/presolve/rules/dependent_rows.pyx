@@ -108,7 +108,7 @@ cdef class Elimination(Matrix):
         cdef long long allowance = self.work + EFFORT * self.nonzeros + BASE_EFFORT
         cdef int line, bucket, remaining = self.first_column
         self.max_updates = 4 * self.nonzeros + BASE_EFFORT
-        self.updates = <Update*>self.take(self.max_updates, sizeof(Update))
+        self.updates = <Update*>self.allocate(self.max_updates, sizeof(Update), False)
         self.links = <Link*>self.take(<size_t>self.count + BUCKETS, sizeof(Link))
         for line in range(self.count + BUCKETS):
             self.links[line] = Link(line, line)

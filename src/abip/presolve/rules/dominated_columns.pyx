@@ -8,7 +8,7 @@ from libc.math cimport INFINITY
 
 from abip.presolve.matrix cimport Line, spend
 from abip.presolve.model cimport Extreme, Model, bound, make_equation
-from abip.presolve.propagation cimport Propagation, end_of, limit
+from abip.presolve.propagation cimport AFFECTED, DUE, Propagation, end_of, limit
 from abip.presolve.tolerances cimport huge, noise, proves
 
 cdef int PASSES = 2
@@ -27,9 +27,10 @@ def apply(Model model):
             else:
                 duals.ranges[k].lower = line.cost if line.lower == -INFINITY else -INFINITY
                 duals.ranges[k].upper = line.cost if line.upper == INFINITY else INFINITY
+                duals.state[k] = DUE if line.size and line.upper - line.lower == INFINITY else 0
         duals.run(PASSES)
         for k in range(model.first_column, model.count):
-            if duals.affected(k):
+            if duals.state[k] & AFFECTED:
                 examine_column(model, duals, k)
         for k in range(model.first_column):
             examine_row(model, duals, k)

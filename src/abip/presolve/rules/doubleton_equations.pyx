@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, fabs
 
 from abip.presolve.matrix cimport Entry, Line, spend
-from abip.presolve.model cimport DOUBLETONS, Model, affordable, bound, pop
+from abip.presolve.model cimport DOUBLETONS, WAITING, Model, affordable, bound, pop, push
 from abip.presolve.tolerances cimport balanced, huge
 
 cdef int SHORT = 32  # to update a column up to this length needs no allowance
@@ -24,7 +24,8 @@ cdef int dissolve(Model model, int row) except -1 nogil:
     cdef int first = model.lines[entries[0].index].size, second = model.lines[entries[1].index].size
     cdef int position = second < first or (second == first and fabs(entries[1].value) > fabs(entries[0].value))
     if max(first, second) > SHORT and not affordable(model):
-        model.lines[row].changes = 1  # the next round returns to it
+        model.lines[row].changes = 1
+        push(model, WAITING, row)
     elif transfer_bounds(model, row, position):
         model.substitute(row, position)
     elif transfer_bounds(model, row, 1 - position):

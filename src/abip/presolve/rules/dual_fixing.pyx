@@ -19,7 +19,7 @@ cdef int examine(Model model, int column) except -1 nogil:
     cdef double level, nearest_zero = min(max(0.0, line.lower), line.upper)
     cdef Entry step
     cdef int side
-    line.changes, line.candidate = 0, True
+    line.changes = 0
     spend(model, line.size + 1)
     if same(line.lower, line.upper) or (line.size == 0 and line.cost == 0):
         return model.fix(column, nearest_zero)

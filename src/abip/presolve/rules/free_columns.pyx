@@ -5,9 +5,9 @@ A row is tight if it is an equation, or the only one that stops the column from 
 
 from libc.math cimport INFINITY, fabs
 
-from abip.presolve.activity cimport activity, redundant
-from abip.presolve.matrix cimport Entry, Line, largest, spend
-from abip.presolve.model cimport Model, affordable, bound, make_equation, set_bound
+from abip.presolve.activity cimport activity, hinted, redundant
+from abip.presolve.matrix cimport Arena, Entry, Line, largest, spend
+from abip.presolve.model cimport Model, affordable, bound, make_equation
 from abip.presolve.tolerances cimport balanced, huge
 
 cdef double PIVOT = 0.01  # the least pivot against the largest entry of its row, or else of its column
@@ -16,56 +16,69 @@ cdef int FILL = 0  # the most nonzeros that a substitution may add, net
 
 
 def apply(Model model):
-    cdef int column, longest
+    cdef Arena scratch = Arena()
+    cdef int* columns = <int*>scratch.take(model.columns, sizeof(int))
+    cdef int column, longest, k, count = 0
     cdef Line* line
     with nogil:
+        for column in range(model.first_column, model.count):
+            line = &model.lines[column]
+            if line.size and (hinted(line, 1) or hinted(line, -1)):
+                if (hinted(line, 1) and hinted(line, -1)) or pulled(line):
+                    columns[count] = column
+                    count += 1
+        spend(model, model.count)
         for longest in range(1, 4):  # singletons, then pairs: neither can add nonzeros
-            for column in range(model.first_column, model.count):
-                line = &model.lines[column]
-                if line.candidate and (line.size <= longest or longest == 3) and not line.removed:
-                    line.candidate = False
-                    examine(model, column)
-            spend(model, model.count)
+            for k in range(count):
+                if columns[k] and (longest == 3 or model.lines[columns[k]].size <= longest):
+                    examine(model, columns[k])
+                    columns[k] = 0
+
+
+cdef inline bint pulled(Line* column) noexcept nogil:
+    """Whether the column's cost lets it go towards a side on which its own bound may not stop it."""
+    return (column.cost >= 0 and hinted(column, 1)) or (column.cost <= 0 and hinted(column, -1))
 
 
 cdef int examine(Model model, int column) except -1 nogil:
     cdef Line* line = &model.lines[column]
     cdef Line* row
-    cdef int locks[2]
-    cdef int last[2]
     cdef int k, side, best = -1, best_side = 0, shortest = model.count
-    locks[0] = locks[1] = 0
-    cdef double threshold = PIVOT * largest(line)
+    cdef bint free = hinted(line, 1) and hinted(line, -1)
     spend(model, line.size + 1)
-    for k in range(line.size):
+    for k in range(line.size if free else 0):
         row = &model.lines[line.entries[k].index]
-        for side in range(2):
-            if fabs(bound(row, (1 - 2 * side) * line.entries[k].value)) < INFINITY:
-                locks[side] += 1
-                last[side] = k
-        if row.lower == row.upper and row.size < shortest and usable(model, line, k, 1, threshold):
+        if row.lower == row.upper and row.size < shortest and usable(model, line, k, 1):
             best, shortest = k, row.size
     for side in range(1, -2, -2):
-        if locks[side < 0] == 1 and side * line.cost >= 0:
-            k = last[side < 0]
+        if side * line.cost >= 0 and hinted(line, side) and (k := only_lock(model, line, side)) >= 0:
             row = &model.lines[line.entries[k].index]
-            if row.size < shortest and usable(model, line, k, side, threshold):
+            if row.size < (shortest if free else 3) and row.lower < row.upper and usable(model, line, k, side):
                 best, best_side, shortest = k, side, row.size
     if best < 0:
         return 0
     cdef Entry pivot = line.entries[best]
-    if best_side and shortest == 2 and redundant(model, column, best_side):
-        if not redundant(model, column, -best_side):  # the rule for doubleton equations takes that bound along
-            set_bound(model, column, best_side, -best_side * INFINITY)
-            make_equation(model, pivot.index, best_side * pivot.value)
-            return 0
-    if redundant(model, column, 1) and redundant(model, column, -1) and sparse(model, column, pivot.index):
+    if free and sparse(model, column, pivot.index) and redundant(model, column, 1) and redundant(model, column, -1):
         if best_side:
             make_equation(model, pivot.index, best_side * pivot.value)
         model.substitute(pivot.index, pivot.twin)
+    elif best_side and shortest == 2 and redundant(model, column, best_side):
+        model.relax(column, best_side)  # the rest is a doubleton equation's work
+        make_equation(model, pivot.index, best_side * pivot.value)
 
 
-cdef inline int usable(Model model, Line* column, int position, int side, double threshold) except -1 nogil:
+cdef inline int only_lock(Model model, Line* column, int side) noexcept nogil:
+    """The position of the one row that can stop the column on its way to this side, or -1."""
+    cdef int k, found = -1
+    for k in range(column.size):
+        if fabs(bound(&model.lines[column.entries[k].index], side * column.entries[k].value)) < INFINITY:
+            if found >= 0:
+                return -1
+            found = k
+    return found
+
+
+cdef inline int usable(Model model, Line* column, int position, int side) except -1 nogil:
     cdef Entry pivot = column.entries[position]
     cdef Line* row = &model.lines[pivot.index]
     cdef long long updates = <long long>(row.size - 1) * (column.size - 1)
@@ -74,7 +87,7 @@ cdef inline int usable(Model model, Line* column, int position, int side, double
     if huge(bound(row, side * pivot.value) / pivot.value) or (row.size > 16 and not affordable(model)):
         return False
     cdef double size = fabs(pivot.value), rival = activity(model, pivot.index).largest
-    return size >= PIVOT * rival or (size >= threshold and balanced(rival / size))
+    return size >= PIVOT * rival or (size >= PIVOT * largest(column) and balanced(rival / size))
 
 
 cdef int sparse(Model model, int column, int row) except -1 nogil:

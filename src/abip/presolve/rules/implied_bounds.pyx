@@ -7,7 +7,7 @@ from libc.math cimport INFINITY, fabs
 
 from abip.presolve.activity cimport redundant
 from abip.presolve.matrix cimport Line, spend
-from abip.presolve.model cimport Model, affordable, bound, set_bound
+from abip.presolve.model cimport Model, affordable, bound
 from abip.presolve.tolerances cimport finite_but_huge
 
 
@@ -26,5 +26,5 @@ cdef int examine(Model model, int column) except -1 nogil:
     for _ in range(2):
         if finite_but_huge(bound(line, side)) or line.upper - line.lower < INFINITY:
             if redundant(model, column, side):
-                set_bound(model, column, side, -side * INFINITY)
+                model.relax(column, side)
         side = -side
