@@ -1,5 +1,6 @@
 """Model files for the tests of readers and writers, and HiGHS's reading of them."""
 
+from functools import cache
 from pathlib import Path
 
 import highspy
@@ -48,3 +49,24 @@ def differences(first, second):
     if first.A.shape != second.A.shape or (first.A != second.A).nnz:
         found.append("A")
     return found
+
+
+@cache
+def shop():
+    """Maximise 5x + 4y with wood: 2x + y <= 10, labor: x + 2y <= 11 and x <= 2.5."""
+    return abip.read(CASES / "lp_comments.lp")
+
+
+# Worked out on paper: labor and the bound on x are tight.
+SHOP_RESULT = abip.Result(
+    status=abip.Status.OPTIMAL,
+    x=np.array([2.5, 4.25]),
+    y=np.array([0.0, 2.0]),
+    reduced_costs=np.array([3.0, 0.0]),
+    objective=29.5,
+    dual_objective=29.5,
+    method="abip",
+    solve_seconds=0.0,
+    column_names=("x", "y"),
+    row_names=("wood", "labor"),
+)

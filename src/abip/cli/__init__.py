@@ -5,13 +5,14 @@ from importlib import import_module
 import click
 
 from abip import __version__
+from abip.cli.screen import complain
 from abip.errors import AbipError
 
 EXIT_NO_CONCLUSION = 1
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 
-COMMANDS: tuple[str, ...] = ()
+COMMANDS: tuple[str, ...] = ("check", "info", "convert")
 
 
 class _Commands(click.Group):
@@ -28,7 +29,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except AbipError as error:
-            click.echo(f"error: {error}", err=True)
+            complain("error", error)
             ctx.exit(EXIT_BAD_INPUT)
         except KeyboardInterrupt:
             click.echo("interrupted", err=True)

@@ -2,5 +2,6 @@
 
 from abip.io.endings import MODEL_SUFFIXES, model_name
 from abip.io.reading import read
+from abip.io.writing import write
 
-__all__ = ["MODEL_SUFFIXES", "model_name", "read"]
+__all__ = ["MODEL_SUFFIXES", "model_name", "read", "write"]

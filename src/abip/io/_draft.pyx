@@ -51,7 +51,8 @@ cdef class Draft:
         if index == known:
             if index >= self.max_columns:
                 raise self.source.limits.exceeded("max_columns", self.source.path, self.line)
-            (<Column*> self.columns.extend(sizeof(Column)))[0] = Column(0, INFINITY, self.line, 0, 0, 0, 0, 0, 0)
+            self.columns.extend(sizeof(Column))
+            self.column(index)[0] = Column(0, INFINITY, self.line, 0, 0, 0, 0, 0, 0)
         return index
 
     cdef Column* column(self, int32_t index) noexcept:

@@ -47,7 +47,9 @@ cdef Py_ssize_t scan_number(const unsigned char* start, bint fortran, double* va
     return at - start
 
 
-cdef double rounded(const unsigned char* start, const unsigned char* mark, const unsigned char* end) except -1:
+cdef double rounded(
+    const unsigned char* start, const unsigned char* mark, const unsigned char* end
+) except -1:
     """Python's own conversion, which knows only `e` at the exponent's `mark`."""
     cdef char* stop
     if mark == end or mark[0] in b"eE":

@@ -12,6 +12,8 @@ from abip.errors import FileError
 from abip.io.endings import FilePath, split_ending
 from abip.io.source import reason
 
+STANDARD_OUTPUT = "/dev/stdout"  # understood on every system
+
 
 @contextmanager
 def atomic_write(path: FilePath) -> Iterator[TextIO]:
@@ -84,6 +86,8 @@ def _destination(path: FilePath) -> Iterator[IO[bytes]]:
 
 
 def _standard_stream(path: FilePath) -> int | None:
+    if path == STANDARD_OUTPUT:
+        return 1
     for descriptor in (1, 2):
         with suppress(OSError):
             if os.path.samestat(os.stat(path), os.fstat(descriptor)):

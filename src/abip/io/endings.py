@@ -1,7 +1,10 @@
 """What a file's name says. Only writing depends on it: reading goes by content."""
 
 import os
+from collections.abc import Collection
 from pathlib import PurePath
+
+from abip.errors import FileError
 
 FilePath = str | os.PathLike[str]
 
@@ -24,3 +27,12 @@ def model_name(path: FilePath) -> str:
     name = PurePath(path).name
     kind, packing = split_ending(path)
     return name[: len(name) - len(packing) - (len(kind) if kind in _FORMATS else 0)]
+
+
+def choose_format(path: FilePath, formats: Collection[str], advice: str = "") -> str:
+    """The one of `formats` that the ending names."""
+    kind = split_ending(path)[0].removeprefix(".")
+    if kind not in formats:
+        *others, last = (f".{known}" for known in formats)
+        raise FileError(path, f"its ending names no format; use {', '.join(others)} or {last}{advice}")
+    return kind

@@ -38,7 +38,7 @@ class Source:
     def __init__(self, path: FilePath, limits: Limits) -> None:
         self.path, self.limits = os.fspath(path), limits
         self.encoding = "utf-8"
-        self._piped: bytes | None = None
+        self._pipe: _Pipe | None = None
 
     def pieces(self) -> Generator[bytes, None, None]:
         unfinished: list[bytes] = []
@@ -123,18 +123,34 @@ class Source:
                 raise FileError(self.path, f"is cut short or damaged: {reason(error)}") from None
 
     def _open(self) -> IO[bytes]:
-        """A pipe can be read only once, so its content is kept."""
-        if self._piped is None:
-            mode = os.stat(self.path).st_mode
-            if stat.S_ISREG(mode) or stat.S_ISDIR(mode):
+        if self._pipe is None:
+            if stat.S_ISREG(os.stat(self.path).st_mode):
                 return open(self.path, "rb")
-            kept = io.BytesIO()
-            with open(self.path, "rb") as pipe:
-                while block := pipe.read(BLOCK_BYTES):
-                    if kept.write(block) and kept.tell() > self.limits.max_bytes:
-                        raise self.limits.exceeded("max_bytes", self.path)
-            self._piped = kept.getvalue()
-        return io.BytesIO(self._piped)
+            self._pipe = _Pipe(self.path)
+        self._pipe.seek(0)
+        return cast(IO[bytes], self._pipe)
+
+
+class _Pipe(io.BytesIO):
+    """A pipe can be read only once, so what came through it is kept. Closing leaves it for the next pass."""
+
+    def __init__(self, path: str) -> None:
+        super().__init__()
+        self.arriving = self._blocks(path)
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        if not (block := super().read(size)):
+            self.seek(-self.write(next(self.arriving, b"")), io.SEEK_CUR)
+        return block or super().read(size)
+
+    def close(self) -> None:
+        pass
+
+    @staticmethod
+    def _blocks(path: str) -> Iterator[bytes]:
+        with open(path, "rb") as pipe:
+            while block := pipe.read(BLOCK_BYTES):
+                yield block
 
 
 def reason(error: Exception) -> str:

@@ -19,10 +19,9 @@ cdef struct Sides:
 
 SIDES = np.dtype([("lower", "f8"), ("upper", "f8")])
 UPPER_HALF = b"~upper"  # ends the label of the second of the two rows that stand for a ranged one
-SENSES = {
-    prefix + ending: prefix == b"max" for prefix in (b"min", b"max") for ending in (b"", b"imize", b"imise", b"imum")
-}
-LP_SOLVE = "this looks like lp_solve's own LP format, which abip does not read; convert it with `lp_solve -wfmps`"
+SENSES = dict.fromkeys((b"min", b"minimize", b"minimise", b"minimum"), False)
+SENSES |= dict.fromkeys((b"max", b"maximize", b"maximise", b"maximum"), True)
+LP_SOLVE = "this looks like lp_solve's own LP format, which abip does not read; have lp_solve write MPS"
 ONLY_LINEAR = "abip solves linear programs only"
 
 
@@ -151,7 +150,9 @@ cdef class Parser:
         if self.row == 1 or not label.endswith(UPPER_HALF) or label != self.labels[self.row - 2] + UPPER_HALF:
             return False
         previous = <Sides*> self.sides.data + self.row - 2
-        if previous.upper != INFINITY or sides.lower != -INFINITY or count != self.row_start - self.previous_start:
+        if previous.upper != INFINITY or sides.lower != -INFINITY:
+            return False
+        if count != self.row_start - self.previous_start:
             return False
         for i in range(self.row_start, self.draft.entry_count):
             if entries[i].column != entries[i - count].column or entries[i].value != entries[i - count].value:

@@ -157,7 +157,9 @@ cdef class Tokens:
         second = word_at(after_blanks(self.at))
         if second.start[0] in b":<>=" or spells(second, "free"):
             return NAME
-        if spells(first, "subject") and spells(second, "to") or spells(first, "such") and spells(second, "that"):
+        if spells(first, "subject") and spells(second, "to"):
+            kind = CONSTRAINTS
+        elif spells(first, "such") and spells(second, "that"):
             kind = CONSTRAINTS
         elif spells(first, "lazy") and spells(second, "constraints"):
             kind = CONSTRAINTS
@@ -173,6 +175,7 @@ cdef class Tokens:
         if kind != NAME:
             self.at = second.start + second.size
             self.word.size = self.at - first.start
+            self.at += self.at[0] == c':'  # two words make no label
         return kind
 
 

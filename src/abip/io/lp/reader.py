@@ -20,7 +20,7 @@ HEAD_BYTES = 2000  # writers put the model's name into one of the first comments
 # The comments of CPLEX and abip, SCIP, GLPK and Gurobi.
 _TITLE = rb"(?m)^\\(?:[* ]*Problem(?: name)? *:| Model) (.*?)(?: \*\\)?$"
 # What a word processor makes of a blank, a minus or an operator. Inside a name it would change the model.
-_LOOKALIKE = "[\u00a0\u2000-\u200b\u202f\u3000\ufeff\u2264\u2265\u2212]|(?<![^\n])[\u2010-\u2015\u00d7\u00b7]"
+LOOKALIKE = "[\u00a0\u2000-\u200b\u202f\u3000\ufeff\u2264\u2265\u2212]|(?<![^\n])[\u2010-\u2015\u00d7\u00b7]"
 
 
 def read_lp(source: Source) -> Problem:
@@ -58,12 +58,12 @@ def read_lp(source: Source) -> Problem:
 def _check_names(source: Source, columns: Table, names: Sequence[str], warnings: list[str]) -> None:
     """Nearly any character may stand in a name, so a slip of the pen tends to become a new variable."""
     text = "\n".join(names)
-    if not text.isascii() and (found := re.search(_LOOKALIKE, text)):
+    if not text.isascii() and (found := re.search(LOOKALIKE, text)):
         column = text.count("\n", 0, found.start())
         cause = f"{quote(names[column])} holds U+{ord(found[0]):04X}; type a plain blank, sign or operator"
         raise FileError(source.path, cause, int(columns["line"][column]))
     if any(mark in text for mark in "()[];,"):
-        odd = np.array([_is_odd(name) for name in names])
+        odd = np.array([is_odd(name) for name in names])
         if odd.any():
             warnings.append(
                 f"{listing('column', names, odd)}: the punctuation is read as part of the name, "
@@ -71,7 +71,7 @@ def _check_names(source: Source, columns: Table, names: Sequence[str], warnings:
             )
 
 
-def _is_odd(name: str) -> bool:
+def is_odd(name: str) -> bool:
     return name[-1] in ";," or name.count("(") != name.count(")") or name.count("[") != name.count("]")
 
 

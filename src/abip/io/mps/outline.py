@@ -22,6 +22,7 @@ class Section(IntEnum):
 
 
 EXACT_RANGE = "*RANGE"  # opens a comment that gives both sides of a row whose width is not a double
+RANGE_ROUNDING = 1e-15  # of that width: how far the comment may move a side
 
 _HEADERS = {section.name.encode(): section for section in Section}
 _HEADERS |= {b"LAZYCONS": Section.ROWS, b"OBJSENS": Section.OBJSENSE}

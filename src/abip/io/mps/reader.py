@@ -12,12 +12,10 @@ from abip.io._draft import Draft
 from abip.io.assembly import Table, integer_marks, relax_semicontinuous, split_objective
 from abip.io.limits import LimitError
 from abip.io.mps._parser import Parser
-from abip.io.mps.outline import Outline, Section
+from abip.io.mps.outline import RANGE_ROUNDING, Outline, Section
 from abip.io.quoting import listing, quote
 from abip.io.source import Source
 from abip.problem import INFINITY, Problem
-
-RANGE_ROUNDING = 1e-15  # of a range's width: how far a comment may move a side of its row
 
 
 def read_mps(source: Source) -> Problem:
