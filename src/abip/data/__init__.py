@@ -1,0 +1,1 @@
+"""Example models, and the public sets that can be downloaded."""
