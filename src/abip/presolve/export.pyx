@@ -43,4 +43,5 @@ def export(Model model):
                 cursor[j] += 1
             spend(model, line.size)
     matrix = Columns(rows, start, index, value)
-    return LinearProgram(matrix, c, model.offset, lower[:rows], upper[:rows], lower[rows:], upper[rows:]), kept
+    bounds = lower[:rows], upper[:rows], lower[rows:], upper[rows:]
+    return LinearProgram(matrix, c, model.offset, *bounds), kept

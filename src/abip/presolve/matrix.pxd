@@ -15,6 +15,7 @@ cdef struct Line:  # a row or a column, in one cache line
     double lower, upper, cost
     double scale  # the largest term that went into a row's sides or a column's cost
     int changes  # since a rule last looked
+    int recent  # where the last search of this line ended
     unsigned char queued  # one bit for each queue
     unsigned char removed
     unsigned char stale  # a row: its activity is out of date. A column: so are those of all its rows

@@ -22,7 +22,8 @@ cdef class Arena:
         return self.allocate(count, size, True)
 
     cdef void* allocate(self, size_t count, size_t size, bint zeroed) except NULL nogil:
-        cdef char* block = <char*>(calloc(HEADER + count * size, 1) if zeroed else malloc(HEADER + count * size))
+        size = HEADER + count * size
+        cdef char* block = <char*>(calloc(size, 1) if zeroed else malloc(size))
         if block == NULL:
             with gil:
                 raise MemoryError
@@ -93,11 +94,16 @@ cdef class Matrix(Arena):
         spend(self, size + 1)
 
     cdef int locate(self, int line, const Entry* pattern, int size) except -1 nogil:
-        """Sets `found[k]` to the place of `line` within the line `pattern[k].index`, or -1. Counts the hits."""
+        """Sets `found[k]` to the place of `line` in the line `pattern[k].index`, or -1. Counts hits."""
         cdef Line* target = &self.lines[line]
         cdef Line* crossing
         cdef long long across = 0
         cdef int k, p, hits = 0
+        if size == 1 and target.size > 16:  # a dense row and a dense column meet here again and again
+            crossing = &self.lines[pattern.index]
+            if crossing.recent < crossing.size and crossing.entries[crossing.recent].index == line:
+                self.found[0] = crossing.recent
+                return 1
         for k in range(size):
             self.found[k] = -1
             if across < target.size:
@@ -120,6 +126,8 @@ cdef class Matrix(Arena):
                     hits += 1
             for k in range(size):
                 self.slot[pattern[k].index] = 0
+        if size == hits == 1:
+            self.lines[pattern.index].recent = self.found[0]
         spend(self, size + min(across, target.size))
         return hits
 

@@ -66,17 +66,17 @@ cdef class Model(Matrix):
         cdef Line* changed = &self.lines[line]
         cdef bint is_row = line < self.first_column
         cdef int k
-        cdef bint unlocked = is_row and (changed.lower - lower == INFINITY or upper - changed.upper == INFINITY)
+        cdef bint unlocked = changed.lower - lower == INFINITY or upper - changed.upper == INFINITY
         changed.lower, changed.upper = lower, upper
         touch(self, line)
-        if unlocked or not (is_row or changed.stale):
+        if unlocked if is_row else not changed.stale:
             changed.stale = True
             self.work += changed.size
             for k in range(changed.size):
                 touch(self, changed.entries[k].index)
 
     cdef int relax(self, int column, int side) except -1 nogil:
-        """Drops a bound that the rows imply. They have nothing to gain, so they are updated and not queued."""
+        """Drops a bound that the rows imply. They gain nothing, so they are updated and not queued."""
         cdef Line* line = &self.lines[column]
         cdef Activity* reach
         cdef Extreme* extreme
@@ -140,7 +140,7 @@ cdef class Model(Matrix):
             self.fix(entries[k].index, bound(&self.lines[entries[k].index], -side * entries[k].value))
 
     cdef int defer(self, int row, int position, bint clipped) except -1 nogil:
-        """Has postsolve move a column until the row, as it now stands, holds; if `clipped`, within its bounds."""
+        """Has postsolve move a column until the row holds as it now stands; if `clipped`, within bounds."""
         cdef Line* solved = &self.lines[row]
         cdef Entry pivot = solved.entries[position]
         cdef Record* record = self.journal.write(SOLVED, row, pivot.index, pivot.value, solved)
@@ -151,7 +151,7 @@ cdef class Model(Matrix):
         spend(self, solved.size)
 
     cdef int price(self, int row, int position) except -1 nogil:
-        """Moves a column's cost to the other columns of a row, which must be an equation unless it is zero."""
+        """Moves a column's cost, if any, to the other columns of an equation."""
         cdef Line* equation = &self.lines[row]
         cdef Entry pivot = equation.entries[position]
         cdef Line* column = &self.lines[pivot.index]
@@ -204,7 +204,7 @@ cdef class Model(Matrix):
         set_bound(self, row, side, value)
 
     cdef int merge(self, int column, int twin, double ratio) except -1 nogil:
-        """Lets a column stand for itself plus `ratio` times `twin`, whose entries and cost are in that ratio."""
+        """Lets a column stand for itself plus `ratio` times `twin`, which is `ratio` times the column."""
         cdef Line* kept = &self.lines[column]
         cdef Line* other = &self.lines[twin]
         cdef Record* record = self.journal.write(MERGED, column, twin, ratio, NULL)

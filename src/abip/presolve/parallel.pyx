@@ -78,7 +78,7 @@ cdef inline uint64_t fingerprint(const Line* line) noexcept nogil:
 
 
 cdef double proportion(const Line* first, const Line* second, double* dense) noexcept nogil:
-    """The ratio of the second line to the first, or zero if there is none. `dense` is zero before and after."""
+    """The ratio of the second line to the first, or else zero. `dense` is zero before and after."""
     cdef int k
     if first.size != second.size:
         return 0

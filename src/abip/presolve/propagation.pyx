@@ -94,7 +94,7 @@ cdef class Propagation(Arena):
                     self.pin(line.entries[k].index, -side * line.entries[k].value)
 
     cdef bint rely(self, int constraint, int side) noexcept nogil:
-        """Whether a constraint may be dropped on the strength of `extreme`. If so, pins what that rests on."""
+        """Whether a constraint may go on the strength of `extreme`. If so, pins what that rests on."""
         cdef Line* line = &self.model.lines[constraint]
         cdef int k, source
         if self.pinned[constraint]:

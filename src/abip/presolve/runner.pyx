@@ -1,4 +1,4 @@
-"""Calls the rules, and keeps their accounts. Compiled, since a chain of reductions may change rule at each link."""
+"""Calls the rules, and keeps their accounts. Compiled, since a chain may change rule at each link."""
 
 from cpython.time cimport monotonic
 
@@ -7,7 +7,7 @@ from abip.presolve.model cimport WAITING, Model, Queue, enqueue, pop
 
 from abip.events import RuleTally
 
-# One call may spend this many operations per nonzero, plus the constant, on steps that removals do not pay for.
+# One call may spend this many operations per nonzero, plus the constant, on steps that are not linear.
 cdef int EFFORT = 20
 cdef int BASE_EFFORT = 20_000
 
@@ -60,7 +60,8 @@ cdef class Runner(Arena):
         for rule, name in enumerate(self.names):
             account = &self.accounts[<int>rule]
             if account.calls:
-                tallies.append(RuleTally(name, account.rows, account.columns, account.nonzeros, account.seconds))
+                removed = account.rows, account.columns, account.nonzeros
+                tallies.append(RuleTally(name, *removed, account.seconds))
         return tuple(tallies)
 
     cdef void allow(self) noexcept:

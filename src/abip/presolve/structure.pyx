@@ -77,7 +77,9 @@ cdef int overdetermined(Model model, int* rows, int count) except -1:
     return size
 
 
-cdef int augment(Model model, int root, int search, int* owners, int* seen, char* failed, Frame* path) except -1 nogil:
+cdef int augment(
+    Model model, int root, int search, int* owners, int* seen, char* failed, Frame* path
+) except -1 nogil:
     """Depth first, for a column without a row. Where one search has failed, every later one would."""
     cdef Line* line
     cdef int k, row, depth = 0

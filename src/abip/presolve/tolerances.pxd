@@ -13,7 +13,7 @@ cdef inline bint finite_but_huge(double value) noexcept nogil:
 
 
 cdef inline double noise(double unit, double terms) noexcept nogil:
-    """What rounding may explain in a sum of size `terms`. `unit` is what a variable's step of 1 adds to it."""
+    """What rounding may explain in a sum of size `terms`. `unit` is the coefficient that it concerns."""
     return 1e-10 * min(unit, 10.0) + 1e-13 * terms
 
 

@@ -1,8 +1,9 @@
 """Tightens bounds from row to row on trial, to find rows that are redundant, forcing or impossible.
 
-A bound that is merely implied would cost the solver time and hide reductions from other rules. So a redundant
-row just goes, and only the steps that lead to a forcing or impossible row are replayed on the model. There each
-cites its row, to which postsolve hands the multiplier back, and the rule for activities finishes the job.
+A bound that is merely implied would cost the solver time and hide reductions from other rules. So a
+redundant row just goes, and only the steps that lead to a forcing or impossible row are replayed on the
+model. There each cites its row, to which postsolve hands the multiplier back, and the rule for activities
+finishes the job.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -24,6 +25,7 @@ def apply(Model model):
         for line in range(model.count):
             bounds.ranges[line] = Range(model.lines[line].lower, model.lines[line].upper)
         for line in range(model.first_column):
+            spend(model, 1)
             if model.lines[line].size and (binding(model, line, 1) or binding(model, line, -1)):
                 bounds.state[line] = DUE
         bounds.run(PASSES)
@@ -32,8 +34,9 @@ def apply(Model model):
                 flag_if_tight(model, bounds, line, needed)
         replay(model, bounds, needed)
         for line in range(model.first_column):
-            if bounds.state[line] & AFFECTED and idle(model, bounds, line, 1) and idle(model, bounds, line, -1):
-                model.remove(line)
+            if bounds.state[line] & AFFECTED:
+                if idle(model, bounds, line, 1) and idle(model, bounds, line, -1):
+                    model.remove(line)
 
 
 cdef inline int binding(Model model, int row, int side) except -1 nogil:

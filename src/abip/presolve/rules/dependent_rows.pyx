@@ -72,7 +72,7 @@ cdef class Elimination(Matrix):
     cdef size_t update_count, max_updates
 
     cdef int load(self, int count) except -1 nogil:
-        cdef int* copies = <int*>self.take(self.model.count, sizeof(int))  # by line: its number here, plus one
+        cdef int* copies = <int*>self.take(self.model.count, sizeof(int))  # by row: its number here plus one
         cdef int* sizes = <int*>self.take(count, sizeof(int))
         cdef int* columns = <int*>self.take(self.model.columns, sizeof(int))
         cdef Line* line

@@ -22,7 +22,7 @@ cdef int dissolve(Model model, int row) except -1 nogil:
     """Tries the shorter column first, since its entries are the ones that move."""
     cdef Entry* entries = model.lines[row].entries
     cdef int first = model.lines[entries[0].index].size, second = model.lines[entries[1].index].size
-    cdef int position = second < first or (second == first and fabs(entries[1].value) > fabs(entries[0].value))
+    cdef int position = second < first if second != first else fabs(entries[1].value) > fabs(entries[0].value)
     if max(first, second) > SHORT and not affordable(model):
         model.lines[row].changes = 1
         push(model, WAITING, row)

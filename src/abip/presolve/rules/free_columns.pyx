@@ -53,12 +53,14 @@ cdef int examine(Model model, int column) except -1 nogil:
     for side in range(1, -2, -2):
         if side * line.cost >= 0 and hinted(line, side) and (k := only_lock(model, line, side)) >= 0:
             row = &model.lines[line.entries[k].index]
-            if row.size < (shortest if free else 3) and row.lower < row.upper and usable(model, line, k, side):
-                best, best_side, shortest = k, side, row.size
+            if row.size < (shortest if free else 3) and row.lower < row.upper:
+                if usable(model, line, k, side):
+                    best, best_side, shortest = k, side, row.size
     if best < 0:
         return 0
     cdef Entry pivot = line.entries[best]
-    if free and sparse(model, column, pivot.index) and redundant(model, column, 1) and redundant(model, column, -1):
+    free = free and sparse(model, column, pivot.index)
+    if free and redundant(model, column, 1) and redundant(model, column, -1):
         if best_side:
             make_equation(model, pivot.index, best_side * pivot.value)
         model.substitute(pivot.index, pivot.twin)

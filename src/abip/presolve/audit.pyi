@@ -1,0 +1,3 @@
+from abip.presolve.model import Model
+
+def audit(model: Model) -> list[str]: ...
