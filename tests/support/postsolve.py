@@ -2,10 +2,10 @@
 
 import numpy as np
 from scipy.sparse import csc_array
+from support import highs
 
 from abip import Problem, Status
 from abip.result import Answer
-from support import highs
 
 
 def as_problem(lp):

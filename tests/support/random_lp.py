@@ -34,7 +34,7 @@ def planted_lp(seed, status=None, traits=None, size=20) -> Planted:
     traits = frozenset(drawn_traits if traits is None else traits)
     assert traits <= set(TRAITS)
     A = _matrix(rng, size, traits)
-    rows, columns = A.shape
+    columns = A.shape[1]
 
     x = rng.integers(-4, 8, columns) * (rng.random(columns) < 0.7)
     idle = 0.5 if "degenerate" in traits else 0.0

@@ -1,0 +1,98 @@
+"""Compares abip's presolve with HiGHS's, on the LP relaxations of the models in some folders.
+
+    python benchmarks/presolve.py [--models] FOLDER...
+
+Times are CPU seconds on one thread, the least of a few runs. Ratios are abip's figure over HiGHS's, with one
+added to each count, so that a model which presolve solves outright stays in the geometric mean.
+"""
+
+import argparse
+import time
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from statistics import geometric_mean
+from typing import NamedTuple
+
+import highspy
+
+import abip
+from abip.clock import Clock
+from abip.presolve import presolve
+
+REPEATS = 3
+REPEAT_BELOW = 0.5  # seconds: a longer run is timed well enough once
+
+
+class Outcome(NamedTuple):
+    rows: int
+    nonzeros: int
+    seconds: float
+
+
+def fastest(run: Callable[[], Outcome]) -> Outcome:
+    first = run()
+    more = [run() for _ in range(REPEATS - 1)] if first.seconds < REPEAT_BELOW else []
+    return min([first, *more], key=lambda outcome: outcome.seconds)
+
+
+def by_abip(problem: abip.Problem, rule_seconds: Counter[str]) -> Outcome:
+    def run() -> Outcome:
+        lp = problem._minimization
+        started = time.thread_time()
+        reduction = presolve(lp, Clock())
+        seconds = time.thread_time() - started
+        rule_seconds.update({tally.rule: tally.seconds for tally in reduction.rules})
+        return Outcome(reduction.lp.A.rows, reduction.lp.A.nonzeros, seconds)
+
+    return fastest(run)
+
+
+def by_highs(path: Path) -> Outcome:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.readModel(str(path))
+    relaxation = highs.getLp()
+    relaxation.integrality_ = []
+
+    def run() -> Outcome:
+        highs.passModel(relaxation)
+        started = time.thread_time()
+        highs.presolve()
+        seconds = time.thread_time() - started
+        reduced = highs.getPresolvedLp()
+        return Outcome(reduced.num_row_, len(reduced.a_matrix_.value_), seconds)
+
+    return fastest(run)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folders", nargs="+", type=Path, metavar="FOLDER")
+    parser.add_argument("--models", action="store_true", help="also print a line for each model")
+    arguments = parser.parse_args()
+    sets: dict[str, list[tuple[float, ...]]] = {}
+    rule_seconds: Counter[str] = Counter()
+    for folder in arguments.folders:
+        for path in sorted(folder.glob("*.mps*")):
+            problem = abip.read(path)
+            ours, theirs = by_abip(problem, rule_seconds), by_highs(path)
+            sizes = (ours.rows + 1) / (theirs.rows + 1), (ours.nonzeros + 1) / (theirs.nonzeros + 1)
+            pace = 1e9 * ours.seconds / max(problem.A.nnz, 1)
+            sets.setdefault(folder.name, []).append((*sizes, ours.seconds / theirs.seconds, pace))
+            if arguments.models:
+                print(f"{path.name}: abip {ours}, HiGHS {theirs}", flush=True)
+    if not sets:
+        parser.error("the folders hold no MPS files")
+    sets["all"] = [figures for models in sets.values() for figures in models]
+    print("| set | models | rows left | nonzeros left | time | ns per nonzero |\n|---|---|---|---|---|---|")
+    for name, models in sets.items():
+        rows, nonzeros, seconds, pace = map(geometric_mean, zip(*models, strict=True))
+        print(f"| {name} | {len(models)} | {rows:.2f} | {nonzeros:.2f} | {seconds:.2f} | {pace:.0f} |")
+    shares = (f"{rule} {seconds / rule_seconds.total():.0%}" for rule, seconds in rule_seconds.most_common())
+    print("\nTime by rule:", ", ".join(shares))
+
+
+if __name__ == "__main__":
+    main()
