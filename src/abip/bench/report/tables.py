@@ -1,0 +1,155 @@
+"""Every table of a report, built once for the terminal, Markdown, LaTeX and HTML."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from abip.bench.disputes import ALLOWANCE, disputes, reference
+from abip.bench.record import Run
+from abip.bench.report import wording
+from abip.bench.report.table import Cell, Table, figure, number
+from abip.bench.statistics import Judge, Standings
+from abip.result import CONCLUSIONS
+
+_FAILURES = {
+    "time_limit": "time",
+    "iteration_limit": "steps",
+    "numerical_error": "numeric",
+    "memory_limit": "memory",
+    "inaccurate": "inexact",
+    "unreadable": "file",
+}
+_LEGEND = {
+    "time": "time limit",
+    "steps": "iteration limit",
+    "numeric": "numerical failure",
+    "memory": "memory limit",
+    "inexact": "the solver gave up short of the tolerance",
+    "file": "unreadable file",
+    "killed": "killed past the limit",
+    "guards": "passes the papers' test, but not the guards",
+    "refused": "claimed, but the checker refuses the evidence",
+    "-": "not run",
+}
+
+
+class Report:
+    """`gate` holds the lines of a comparison with a baseline."""
+
+    def __init__(self, standings: Standings, gate: Sequence[str] = ()) -> None:
+        self.standings, self.gate = standings, gate
+        self.terms, self.cautions = wording.terms(standings), wording.cautions(standings)
+        self._disputes = list(disputes(standings.runs.values()))
+        self._flagged = {(each.run.model, each.run.solver) for each in self._disputes}
+
+    def headline(self) -> list[Table]:
+        return [table for table in (self.summary(), self.by_test(), self.disagreements()) if table.rows]
+
+    def summary(self) -> Table:
+        standings = self.standings
+        counts = [standings.counts(judge) for judge in wording.TESTS]
+        means, memory = standings.means(standings.scoring.judge), standings.memory()
+        least = min(means.values(), default=1.0)
+        rows = [
+            [
+                Cell(solver),
+                *(number(count[solver], "d") for count in counts),
+                number(mean, best=mean == least),
+                number(mean / least, ".2f", best=mean == least),
+                number(memory.get(solver)),
+            ]
+            for solver, mean in means.items()
+        ]
+        header = ["solver", *wording.TESTS.values(), "mean (s)", "scaled", "MB"]
+        return Table("Summary", header, rows, range(1, len(header)), wording.scoring(standings))
+
+    def by_test(self) -> Table:
+        """Has rows only if the choice of test changes some mean."""
+        means = [self.standings.means(judge) for judge in wording.TESTS]
+        rows = [
+            [Cell(solver), *(_scaled(column[solver], min(column.values())) for column in means)]
+            for solver in means[0]
+            if not means[0] == means[1] == means[2]
+        ]
+        note = "Mean in seconds (and scaled to the best) if that test decided what counts as solved."
+        return Table("Means under each test", ["solver", *wording.TESTS.values()], rows, range(1, 4), [note])
+
+    def disagreements(self) -> Table:
+        rows = [
+            [
+                *map(Cell, (each.run.model, each.run.solver, "yes" if each.run.solved else "no")),
+                *(Cell(str(finding), finding.objective) for finding in (each.said, each.against)),
+                Cell(each.against.source),
+            ]
+            for each in self._disputes
+        ]
+        note = f"Statuses that differ, and objectives more than {ALLOWANCE:g} tolerances apart, relatively."
+        header = ["model", "solver", "verified", "says", "against", "of"]
+        return Table("Disagreements", header, rows, range(3, 5), [note])
+
+    def per_model(self) -> Table:
+        standings, rows = self.standings, []
+        for model in sorted(standings.models + standings.partial):
+            runs = [standings.runs.get((model, solver)) for solver in standings.solvers]
+            cells = [self._time(run) if run else Cell("-", math.inf) for run in runs]
+            least = min(cell.order or 0.0 for cell in cells)
+            if len(cells) > 1 and least < math.inf:
+                cells = [replace(cell, tone="best") if cell.order == least else cell for cell in cells]
+            rows.append([Cell(model), *cells])
+        used = {cell.text.rstrip("!") for row in rows for cell in row[1:]}
+        legend = [f"{word}: {meaning}" for word, meaning in _LEGEND.items() if word in used]
+        legend += ["!: the answer is disputed"] if self._flagged else []
+        header = ["model", *standings.solvers]
+        notes = ["; ".join(legend) + "."] if legend else []
+        return Table("Seconds per model", header, rows, range(1, len(header)), notes)
+
+    def _time(self, run: Run) -> Cell:
+        mark = "!" if (run.model, run.solver) in self._flagged else ""
+        if run.seconds is not None and self.standings.scoring.judge.passes(run):
+            return Cell(figure(run.seconds) + mark, run.seconds, detail=run.note)
+        if run.solved_papers and self.standings.scoring.judge is Judge.GUARDS:
+            word = "guards"
+        elif run.status in CONCLUSIONS:
+            word = "refused" if run.claimed else "time"
+        else:
+            word = _FAILURES.get(run.status, run.status)
+        return Cell(word + mark, math.inf, "failed", run.note)
+
+    def every_run(self) -> Table:
+        rows = []
+        for _, run in sorted(self.standings.runs.items()):
+            known, solved = reference(run), self.standings.scoring.judge.passes(run)
+            rows.append(
+                [
+                    *map(Cell, (run.model, run.solver, run.status)),
+                    Cell("yes") if solved else Cell("no", tone="failed"),
+                    number(run.seconds),
+                    *(number(value, ".9g") for value in (run.objective, known.objective if known else None)),
+                    *(number(value, ".0e") for value in (run.primal_residual, run.dual_residual, run.gap)),
+                    *(number(value, "d") for value in (run.iterations, run.nonzeros)),
+                    number(run.added_mb, ".1f"),
+                    Cell(run.note),
+                ]
+            )
+        header = ["model", "solver", "status", "solved", "seconds", "objective", "reference"]
+        header += ["primal", "dual", "gap", "iterations", "nonzeros", "MB", "note"]
+        return Table("Every run", header, rows, range(4, len(header) - 1))
+
+    def setup(self) -> Table:
+        runs = self.standings.runs.values()
+        rows = []
+        for solver in self.standings.solvers:
+            own = [run for run in runs if run.solver == solver]
+            options = wording.distinct(run.options.strip("{}").replace('"', "") for run in own)
+            rows.append([Cell(solver), Cell(wording.distinct(run.version for run in own)), Cell(options)])
+        machines = {f"{run.machine}, {run.cores} usable cores" for run in runs if run.machine}
+        notes = [f"Machine: {machine}." for machine in sorted(machines)]
+        if days := sorted(run.finished[:10] for run in runs if run.finished):
+            notes.append(
+                f"Run on {days[0]}." if days[0] == days[-1] else f"Run from {days[0]} to {days[-1]}."
+            )
+        return Table("Solvers", ["solver", "version", "options"], rows, notes=notes)
+
+
+def _scaled(mean: float, least: float) -> Cell:
+    return Cell(f"{figure(mean)} ({mean / least:.2f})", mean, "best" if mean == least else "")
