@@ -1,0 +1,1 @@
+"""Sparse linear algebra, behind the one protocol of `linear_solver`."""

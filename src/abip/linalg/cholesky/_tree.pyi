@@ -1,0 +1,4 @@
+from abip.arrays import Indices
+from abip.linalg.ordering.graph import Graph
+
+def analyse(graph: Graph, given: Indices) -> tuple[Indices, Indices, Indices]: ...

@@ -1,0 +1,34 @@
+cimport cython
+
+from abip.clock cimport Clock
+from abip.linalg.cholesky.assembly cimport Assembly
+from abip.linalg.cholesky.schedule cimport Schedule
+from abip.linalg.cholesky.supernodes cimport Supernode, Supernodes, Update
+
+
+cdef struct Workspace:
+    int* place  # of each row of the matrix, in the target's block
+    int* relative  # the same, for the rows of one update
+    double* scaled  # the source's rows that are the target's columns, times the pivots
+    double* product
+    double* magnitude  # of the terms summed into each pivot
+    long guarded
+
+
+@cython.final
+cdef class Factor:
+    cdef list owners
+    cdef Supernodes tree
+    cdef Assembly matrix
+    cdef Schedule schedule
+    cdef Workspace* spaces
+    cdef double* values
+    cdef double* pivot
+    cdef readonly long guarded
+    cdef public double eps, boost
+
+    cdef void factorize(self, Clock clock) noexcept nogil
+    cdef void run_tasks(self, Workspace* space, Clock clock) noexcept nogil
+    cdef void assemble(self, const Supernode* target, Workspace* space) noexcept nogil
+    cdef void update(self, const Supernode* target, const Update* update, Workspace* space) noexcept nogil
+    cdef void eliminate(self, const Supernode* node, int begin, int end, Workspace* space) noexcept nogil

@@ -1,0 +1,18 @@
+cimport cython
+
+from abip.linalg.cholesky.factor cimport Factor
+from abip.linalg.cholesky.schedule cimport Schedule
+from abip.linalg.cholesky.supernodes cimport Supernodes
+
+
+@cython.final
+cdef class Substitution:
+    cdef list owners
+    cdef Factor factor
+    cdef Supernodes tree
+    cdef Schedule schedule
+    cdef double* spaces
+
+    cdef void solve(self, double* x) noexcept nogil
+    cdef void forward(self, double* x, double* space) noexcept nogil
+    cdef void backward(self, double* x, double* space) noexcept nogil

@@ -1,0 +1,35 @@
+# The BLAS calls in use, by value and column-major. Every dimension fits 32 bits; only offsets need 64.
+
+from scipy.linalg.cython_blas cimport daxpy, ddot, dgemm, dgemv, dtrsv
+
+
+cdef inline double dot(int size, const double* a, const double* b) noexcept nogil:
+    cdef int one = 1
+    return ddot(&size, <double*>a, &one, <double*>b, &one)
+
+
+cdef inline void axpy(int size, double factor, const double* a, double* out) noexcept nogil:
+    cdef int one = 1
+    daxpy(&size, &factor, <double*>a, &one, out, &one)
+
+
+cdef inline void gemv(
+    char transposed, int rows, int columns, double alpha, const double* a, int lda,
+    const double* x, double beta, double* y,
+) noexcept nogil:
+    cdef int one = 1
+    dgemv(&transposed, &rows, &columns, &alpha, <double*>a, &lda, <double*>x, &one, &beta, y, &one)
+
+
+cdef inline void unit_lower_solve(char transposed, int size, const double* a, int lda, double* x) noexcept nogil:
+    cdef int one = 1
+    dtrsv("L", &transposed, "U", &size, <double*>a, &lda, x, &one)
+
+
+cdef inline void subtract_outer(
+    int rows, int columns, int depth, const double* a, int lda, const double* b, int ldb,
+    double beta, double* c, int ldc,
+) noexcept nogil:
+    # c = beta c - a b'
+    cdef double minus = -1
+    dgemm("N", "T", &rows, &columns, &depth, &minus, <double*>a, &lda, <double*>b, &ldb, &beta, c, &ldc)

@@ -1,0 +1,8 @@
+cdef class LinearSolver:
+    cdef readonly Py_ssize_t rows, columns
+    cdef readonly double update_cost, solve_cost
+    cdef readonly long factorizations, solves
+
+    cdef double solve_into(
+        self, const double* f, const double* g, double* y, double* x, double tolerance
+    ) noexcept nogil

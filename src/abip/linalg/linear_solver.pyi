@@ -1,0 +1,12 @@
+from abip.arrays import Floats
+
+class LinearSolver:
+    rows: int
+    columns: int
+    update_cost: float
+    solve_cost: float
+    factorizations: int
+    solves: int
+    def update(self, row_diagonal: Floats, column_diagonal: Floats) -> None: ...
+    def describe(self) -> str: ...
+    def solve(self, f: Floats, g: Floats, tolerance: float = ...) -> tuple[Floats, Floats]: ...

@@ -1,0 +1,84 @@
+"""Products with a sparse matrix, and rearrangements of one."""
+
+cimport cython
+
+import numpy as np
+
+from abip.arrays import Columns
+
+
+@cython.final
+cdef class Matrix:
+    """A kernel's view of `Columns`."""
+
+    def __init__(self, matrix):
+        cdef const int[::1] start = matrix.start, index = matrix.index
+        cdef const double[::1] value = matrix.value
+        self.owner, self.rows, self.columns = matrix, matrix.rows, start.shape[0] - 1
+        self.start = &start[0]
+        if value.shape[0]:
+            self.index, self.value = &index[0], &value[0]
+
+    cdef void gather(self, double factor, const double* vector, double* out) noexcept nogil:
+        """out += factor * A' vector"""
+        cdef Py_ssize_t j
+        for j in range(self.columns):
+            out[j] += factor * self.dot(j, vector)
+
+    cdef void scatter(self, double factor, const double* vector, double* out) noexcept nogil:
+        """out += factor * A vector"""
+        cdef Py_ssize_t j, k
+        cdef double scale
+        for j in range(self.columns):
+            scale = factor * vector[j]
+            for k in range(self.start[j], self.start[j + 1]):
+                out[self.index[k]] += scale * self.value[k]
+
+
+def product(matrix, const double[::1] vector):
+    """A vector"""
+    cdef Matrix A = Matrix(matrix)
+    result = np.zeros(A.rows)
+    cdef double[::1] out = result
+    if A.rows and A.columns:
+        A.scatter(1, &vector[0], &out[0])
+    return result
+
+
+def transpose(matrix):
+    """The transpose, with the indices of each column in ascending order."""
+    cdef Matrix A = Matrix(matrix)
+    cdef Py_ssize_t j, k, place, count = A.start[A.columns]
+    arrays = np.zeros(A.rows + 2, np.int32), np.empty(count, np.int32), np.empty(count)
+    cdef int[::1] start = arrays[0], index = arrays[1]
+    cdef double[::1] value = arrays[2]
+    with nogil:
+        for k in range(count):
+            start[A.index[k] + 2] += 1
+        for k in range(A.rows):
+            start[k + 2] += start[k + 1]
+        for j in range(A.columns):
+            for k in range(A.start[j], A.start[j + 1]):
+                place = start[A.index[k] + 1]
+                start[A.index[k] + 1] += 1
+                index[place], value[place] = j, A.value[k]
+    return Columns(A.columns, arrays[0][:A.rows + 1], arrays[1], arrays[2])
+
+
+def select(matrix, const int[::1] columns, const int[::1] new_row, Py_ssize_t rows):
+    """The given columns, in that order, with row `i` renamed `new_row[i]`, or dropped where that is negative."""
+    cdef Matrix A = Matrix(matrix)
+    cdef Py_ssize_t j, k, count = 0
+    for j in range(columns.shape[0]):
+        count += A.start[columns[j] + 1] - A.start[columns[j]]
+    arrays = np.empty(columns.shape[0] + 1, np.int32), np.empty(count, np.int32), np.empty(count)
+    cdef int[::1] start = arrays[0], index = arrays[1]
+    cdef double[::1] value = arrays[2]
+    with nogil:
+        start[0] = count = 0
+        for j in range(columns.shape[0]):
+            for k in range(A.start[columns[j]], A.start[columns[j] + 1]):
+                index[count], value[count] = new_row[A.index[k]], A.value[k]
+                count += index[count] >= 0
+            start[j + 1] = count
+    return Columns(rows, arrays[0], arrays[1][:count], arrays[2][:count])

@@ -1,0 +1,74 @@
+"""The one owner of the user's model. Methods see only a working problem, and a judge checks what they find."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from abip.clock import Clock
+from abip.errors import MemoryLimitError, ModelError, SettingsError
+from abip.events import Listener
+from abip.linalg.threads import serial_blas, usable_threads
+from abip.pipeline.interrupts import stop_on_interrupt
+from abip.pipeline.stages import find_answer
+from abip.problem import Problem
+from abip.result import Result, Status
+from abip.settings import Settings
+from abip.solver.context import Context
+
+PRIMAL_MEASURES = ("objective", "primal_residual")
+DUAL_MEASURES = ("dual_objective", "dual_residual", "gap")
+
+
+def solve(problem: Problem, settings: Settings | None = None, /, **keywords: Any) -> Result:
+    """Solves a linear program. Each keyword overrides the field of `Settings` with its name.
+
+    The status is checked on `problem` itself. Ctrl-C ends the solve with the status `interrupted`.
+    """
+    if not isinstance(problem, Problem):
+        raise ModelError(f"solve takes a Problem, such as abip.read returns, not {type(problem).__name__}")
+    if not isinstance(settings, Settings | None):
+        raise SettingsError(f"the second argument must be a Settings, not {type(settings).__name__}")
+    return run(problem, (settings or Settings())._with(keywords))
+
+
+def run(problem: Problem, settings: Settings, listener: Listener | None = None) -> Result:
+    clock = Clock(settings.time_limit)
+    context = Context(settings, clock, usable_threads(settings.threads), listener, problem._sign)
+    try:
+        with stop_on_interrupt(clock), serial_blas(), np.errstate(all="ignore"):
+            answer, verdict = find_answer(problem, context)
+    except MemoryLimitError:
+        raise
+    except MemoryError:
+        raise MemoryLimitError("the solve ran out of memory") from None
+
+    measures: dict[str, Any] = {}
+    if verdict.quality is not None:
+        for name in PRIMAL_MEASURES + (DUAL_MEASURES if answer.y is not None else ()):
+            value = getattr(verdict.quality, name)
+            measures[name] = value if math.isfinite(value) else None
+        if answer.y is not None:
+            measures["reduced_costs"] = verdict.quality.reduced_costs
+        if answer.status is Status.UNBOUNDED:  # the value at some feasible point is not the model's
+            measures["objective"] = None
+    warnings = list(problem.warnings)
+    if problem.integer is not None and (count := int(problem.integer.sum())):
+        columns = "1 integer column is" if count == 1 else f"{count} integer columns are"
+        warnings.append(f"integrality is dropped: {columns} treated as continuous (the LP relaxation)")
+    if answer.status is Status.INFEASIBLE and answer.dual_ray is None:
+        warnings.append(verdict.reason)
+    return Result(
+        **vars(answer),
+        **measures,
+        method=context.method or "presolve",
+        strategy=context.strategy,
+        iterations=context.iterations,
+        factorizations=context.factorizations,
+        read_seconds=problem.read_seconds,
+        solve_seconds=clock.seconds,
+        stage_seconds=context.stage_seconds,
+        warnings=tuple(warnings),
+        column_names=problem.column_names,
+        row_names=problem.row_names,
+    )

@@ -1,0 +1,93 @@
+"""Presolve, scale, iterate: from the user's model to an answer that its judge accepts."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from abip.clock import Stopped
+from abip.events import Notice, Presolved
+from abip.lp import LinearProgram
+from abip.pipeline.judge import Judge
+from abip.presolve import presolve
+from abip.problem import Problem
+from abip.result import CONCLUSIONS, Answer, Status
+from abip.solver import abip
+from abip.solver.context import Context
+from abip.solver.standard_form import StandardForm, standardize
+from abip.solver.termination import Termination
+from abip.verdict import Verdict, verify
+from abip.verdict.ray import crossed_bounds
+
+Method = Callable[[StandardForm, Termination, Context], Status]
+METHODS: dict[str, Method] = {"abip": abip.solve}
+
+
+def find_answer(problem: Problem, context: Context) -> tuple[Answer, Verdict]:
+    settings = context.settings
+    if crossed_bounds(problem):
+        answer = Answer(status=Status.INFEASIBLE)
+        return answer, verify(problem, answer, settings.tol)
+    answer, verdict = _search(Judge(problem, context), problem._minimization, context)
+    if answer.status is not Status.INFEASIBLE_OR_UNBOUNDED:
+        return answer, verdict
+
+    context.report(Notice("The objective improves without end along a ray; looking for a feasible point."))
+    aimless = replace(problem._minimization, c=np.zeros(len(problem.c)), offset=0.0)
+    second, second_verdict = _search(Judge(problem, context, feasible_only=True), aimless, context)
+    if second.status is Status.INFEASIBLE:
+        return second, second_verdict
+    if second.status is Status.OPTIMAL:
+        answer = Answer(status=Status.UNBOUNDED, x=second.x, primal_ray=answer.primal_ray)
+    elif second.status is Status.INTERRUPTED:
+        answer = replace(second, primal_ray=answer.primal_ray)
+    return answer, verify(problem, answer, settings.tol, settings.guards)
+
+
+def _search(judge: Judge, lp: LinearProgram, context: Context) -> tuple[Answer, Verdict]:
+    try:
+        status = _with_presolve(judge, lp, context) if context.settings.presolve else None
+        if status is None:
+            judge.reduction = None
+            status = _iterate(judge, lp, context)
+    except Stopped:
+        status = Status.INTERRUPTED if context.clock.interrupted else Status.TIME_LIMIT
+    if judge.best is None:  # nothing was seen, so the origin, moved into its bounds, stands in
+        judge.reduction = None
+        judge.accepts_point(np.zeros(lp.A.columns), np.zeros(lp.A.rows))
+    if judge.best is None:
+        answer = Answer(status=status)
+        return answer, verify(judge.problem, answer, context.settings.tol)
+    answer, verdict = judge.best
+    return (answer if status in CONCLUSIONS else replace(answer, status=status)), verdict
+
+
+def _with_presolve(judge: Judge, lp: LinearProgram, context: Context) -> Status | None:
+    """`None` if the reduced model gives nothing that holds for the user's."""
+    with context.stage("presolve"):
+        judge.reduction = reduction = presolve(lp, context.clock)
+    matrix = reduction.lp.A
+    context.report(Presolved(matrix.rows, matrix.columns, matrix.nonzeros, reduction.rules))
+    if reduction.dual_ray is not None:
+        if judge.accepts_restored(dual_ray=reduction.dual_ray):
+            return Status.INFEASIBLE
+    elif reduction.primal_ray is not None:
+        if judge.accepts_restored(primal_ray=reduction.primal_ray):
+            return Status.INFEASIBLE_OR_UNBOUNDED
+    elif matrix.columns == 0:
+        if judge.accepts_point(np.zeros(0), np.zeros(matrix.rows)):
+            return Status.OPTIMAL
+    else:
+        status = _iterate(judge, reduction.lp, context)
+        if status is not Status.NUMERICAL_ERROR or (matrix.rows, matrix.columns) == (lp.A.rows, lp.A.columns):
+            return status
+    context.report(Notice("The presolved model gave no answer that holds; solving the model as read."))
+    return None
+
+
+def _iterate(judge: Judge, lp: LinearProgram, context: Context) -> Status:
+    settings = context.settings
+    context.method = settings.method
+    with context.stage("scale"):
+        form, unscaling = standardize(lp, context.clock)
+    return METHODS[settings.method](form, Termination(form, unscaling, judge, settings.tol), context)

@@ -1,0 +1,61 @@
+"""A point near the central path `v = Q u + mu q`, with `u v = mu` on the cone and `v = 0` off it."""
+
+cimport cython
+from libc.math cimport fabs, sqrt
+from libc.string cimport memcpy
+
+import numpy as np
+
+from abip.linalg.buffers cimport doubles
+from abip.solver.embedding cimport Embedding
+
+
+@cython.final
+cdef class Path:
+    """`point` is `u`, and `offset` is `q`. `v` is never stored: on the cone it is `mu / u`."""
+
+    def __init__(self, Embedding embedding):
+        """Starts at `u = v = 1`, but a large slack or cost goes into `v`, so that `q` stays of order 1."""
+        cdef Py_ssize_t k
+        self.owners, self.embedding, self.mu = [], embedding, 1
+        self.point, self.offset = np.zeros(embedding.size), np.empty(embedding.size)
+        self.u, self.q = doubles(self.owners, self.point), doubles(self.owners, self.offset)
+        self.previous = doubles(self.owners, np.empty(embedding.size))
+        with nogil:
+            for k in range(embedding.cone_begin, embedding.cone_end):
+                self.u[k] = 1 / max(1.0, embedding.h[k])
+            embedding.apply(self.u, self.q)
+            for k in range(embedding.size):
+                self.q[k] = (1 / self.u[k] if embedding.cone_begin <= k < embedding.cone_end else 0) - self.q[k]
+
+    def advance(self, double factor):
+        """Multiplies `mu` by `factor`, and predicts the point from the last two.
+
+        `u` and `v` are both extrapolated linearly in `mu`, and then moved alike until their product is `mu`.
+        """
+        cdef Py_ssize_t k, begin = self.embedding.cone_begin, end = self.embedding.cone_end
+        cdef double* u = self.u
+        cdef double* previous = self.previous
+        cdef double last = self.last_factor, reach, ratio, difference, large
+        self.mu *= factor
+        self.last_factor = factor
+        if last == 0:
+            memcpy(previous, u, self.embedding.size * sizeof(double))
+            return
+        with nogil:
+            reach = last * (1 - factor) / (1 - last)
+            extrapolate(u, previous, begin, reach)
+            extrapolate(u + end, previous + end, self.embedding.size - end, reach)
+            for k in range(begin, end):
+                ratio = u[k] / previous[k]
+                difference = reach * (ratio / last - 1 / ratio)
+                large = (fabs(difference) + sqrt(difference * difference + 4 * factor)) / 2
+                large = large if large < 1 else 1
+                previous[k] = u[k]
+                u[k] *= large if difference > 0 else factor / large
+
+
+cdef inline void extrapolate(double* u, double* previous, Py_ssize_t count, double reach) noexcept nogil:
+    cdef Py_ssize_t k
+    for k in range(count):
+        u[k], previous[k] = u[k] + reach * (u[k] - previous[k]), u[k]

@@ -1,0 +1,140 @@
+"""The scaled problem that the methods see, and the way back from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from abip.arrays import Columns, Floats, Indices, Mask
+from abip.clock import Clock
+from abip.linalg.matrix import product, select, transpose
+from abip.lp import LinearProgram
+from abip.solver.scaling import equilibrate
+
+RUIZ_PASSES = 2  # the adaptive metric rescales anyway: ten passes give no fewer steps
+OUTLIER = 1e8  # against the median: a stand-in for infinity, which must not set the scale
+FAR_BOUND = 1e6  # shifting a variable by more than this would cost digits that the tolerance needs
+
+
+@dataclass(frozen=True, eq=False)
+class StandardForm:
+    """Minimise `c'x` with `Ax = b` in the first `equalities` rows and `Ax >= b` in the others.
+
+    The first `nonnegatives` columns have `x >= 0`; the others are free. Every further bound is
+    `bound_sign * x[bound_column] >= bound_limit`.
+    """
+
+    A: Columns
+    A_by_rows: Columns
+    b: Floats
+    c: Floats
+    equalities: int
+    nonnegatives: int
+    bound_column: Indices
+    bound_sign: Floats
+    bound_limit: Floats
+    tau_column: Floats  # (-b, -bound_limit, 0, c), as the embedding lays it out
+
+
+@dataclass(frozen=True, eq=False)
+class Unscaling:
+    """Maps a standard form's vectors back to the linear program that it came from."""
+
+    lp: LinearProgram
+    rows: Indices
+    columns: Indices
+    row_factor: Floats  # signed, like `column_factor`
+    column_factor: Floats
+    origin: Floats  # of the program's columns, then of the ranged rows' slacks
+    primal_scale: float
+    dual_scale: float
+    offset: float
+
+    def direction(self, x: Floats) -> Floats:
+        full = np.zeros(len(self.origin))
+        full[self.columns] = x * self.column_factor * self.primal_scale
+        return full[: len(self.lp.c)]
+
+    def primal(self, x: Floats) -> Floats:
+        return self.origin[: len(self.lp.c)] + self.direction(x)
+
+    def dual(self, y: Floats) -> Floats:
+        full = np.zeros(self.lp.A.rows)
+        full[self.rows] = y * self.row_factor * self.dual_scale
+        return full
+
+
+def standardize(lp: LinearProgram, clock: Clock) -> tuple[StandardForm, Unscaling]:
+    has_lower, has_upper = lp.row_lower > -np.inf, lp.row_upper < np.inf
+    ranged = has_lower & has_upper & (lp.row_lower != lp.row_upper)
+    matrix, c, lower, upper = _with_slacks(lp, ranged)
+    rhs = np.where(ranged, 0.0, np.where(has_lower, lp.row_lower, lp.row_upper))
+    rows, equalities = _two_groups(has_lower & has_upper, has_lower != has_upper)
+
+    # Each column counts from its bound nearer to zero. Where both are far away, it stays where it is.
+    free = (lower < -FAR_BOUND) & (upper > FAR_BOUND)
+    flipped = ~free & (np.abs(upper) < np.abs(lower))
+    origin = np.where(free, 0.0, np.where(flipped, upper, lower))
+    columns, nonnegatives = _two_groups(~free & (lower != upper), free)
+    if origin.any():
+        rhs -= product(matrix, origin)
+
+    new_row = np.full(matrix.rows, -1, np.int32)
+    new_row[rows] = np.arange(len(rows), dtype=np.int32)
+    A = select(matrix, columns, new_row, len(rows))
+    row_factor, column_factor = equilibrate(A, RUIZ_PASSES, clock)
+    row_sign, column_sign = np.where(has_lower[rows], 1.0, -1.0), np.where(flipped[columns], -1.0, 1.0)
+    A.value[:] *= row_sign[A.index] * np.repeat(column_sign, np.diff(A.start))
+    row_factor *= row_sign
+    column_factor *= column_sign
+
+    top = np.where(free, upper, upper - lower)[columns]
+    capped = np.flatnonzero(top < np.inf)
+    floored = nonnegatives + np.flatnonzero(lower[columns[nonnegatives:]] > -np.inf)
+    bound_column = np.concatenate([capped, floored]).astype(np.int32)
+    bound_sign = np.concatenate([np.full(len(capped), -1.0), np.ones(len(floored))])
+    limit = np.concatenate([-top[capped], lower[columns[floored]]]) / np.abs(column_factor[bound_column])
+
+    b, scaled_c = rhs[rows] * row_factor, c[columns] * column_factor
+    primal_scale, dual_scale = _typical(b, limit), _typical(scaled_c)
+    b, limit, scaled_c = b / primal_scale, limit / primal_scale, scaled_c / dual_scale
+    tau_column = np.concatenate([-b, -limit, [0.0], scaled_c])
+    form = StandardForm(
+        A, transpose(A), b, scaled_c, equalities, nonnegatives, bound_column, bound_sign, limit, tau_column
+    )
+    offset = lp.offset + float(c @ origin)
+    return form, Unscaling(lp, rows, columns, row_factor, column_factor, origin, primal_scale, dual_scale, offset)
+
+
+def _with_slacks(lp: LinearProgram, ranged: Mask) -> tuple[Columns, Floats, Floats, Floats]:
+    """A ranged row becomes `a'x - s = 0`, and its slack `s` takes the range."""
+    rows = np.flatnonzero(ranged).astype(np.int32)
+    if not len(rows):
+        return lp.A, lp.c, lp.column_lower, lp.column_upper
+    matrix = Columns(
+        lp.A.rows,
+        np.concatenate([lp.A.start, lp.A.nonzeros + np.arange(1, len(rows) + 1, dtype=np.int32)]),
+        np.concatenate([lp.A.index, rows]),
+        np.concatenate([lp.A.value, np.full(len(rows), -1.0)]),
+    )
+    return (
+        matrix,
+        np.concatenate([lp.c, np.zeros(len(rows))]),
+        np.concatenate([lp.column_lower, lp.row_lower[rows]]),
+        np.concatenate([lp.column_upper, lp.row_upper[rows]]),
+    )
+
+
+def _two_groups(first: Mask, second: Mask) -> tuple[Indices, int]:
+    leading = first.nonzero()[0]
+    return np.concatenate([leading, second.nonzero()[0]], dtype=np.int32), len(leading)
+
+
+def _typical(*vectors: Floats) -> float:
+    """The mean size of the nonzeros in the first vector that has any, outliers left out."""
+    for vector in vectors:
+        sizes = np.abs(vector[vector != 0])
+        if len(sizes):
+            middle = (len(sizes) - 1) // 2
+            sizes.partition(middle)
+            return float(sizes[sizes <= OUTLIER * sizes[middle]].mean())
+    return 1.0
