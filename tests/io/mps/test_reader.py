@@ -185,6 +185,7 @@ def test_text_after_endata_is_reported(read_text):
         (edited(" G labor", " G wood"), 5, "'wood' is declared twice"),
         (edited(" G labor", " X labor"), 5, "a type (N, L, G or E)"),
         (edited(" G labor", "G labor"), 5, "'G' is not a section"),
+        (edited(" y labor", "NAME labor"), 10, "NAME must open the file"),
         (edited("ROWS", " ROWS"), 2, "must start in column 1"),
         (edited("x labor 1", "x labor"), 8, "pairs of a row name and a number"),
         (edited("x labor 1", "x labor 1e"), 8, "'1e' is not a number"),

@@ -53,7 +53,10 @@ cdef class Parser:
                 self.unexpected("End")
             if section not in (CONSTRAINTS, BOUNDS, GENERAL, BINARY, SEMICONTINUOUS, SOS):
                 self.draft.refuse(f"the section {self.tokens.shown()} is not supported; {ONLY_LINEAR}")
+            ambiguous = self.row > 0 and spells(self.tokens.word, "st")
             self.tokens.advance()
+            if ambiguous and self.tokens.kind == SIGN:
+                self.draft.refuse("st opens a line, which makes it a keyword; give the row a label")
             while self.tokens.kind < CONSTRAINTS:
                 if section == CONSTRAINTS:
                     self.read_constraint()
@@ -113,7 +116,8 @@ cdef class Parser:
         cdef Tokens tokens = self.tokens
         cdef Sides sides = Sides(-INFINITY, INFINITY)
         cdef Kind relation
-        cdef double constant, left
+        cdef double constant, left = 0
+        cdef int64_t line = self.draft.line
         cdef bint empty
         label = b""
         self.row, self.row_start = len(self.labels) + 1, self.draft.entry_count
@@ -131,8 +135,11 @@ cdef class Parser:
             if tokens.kind in (LESS, GREATER, EQUAL):
                 self.read_same_relation(relation)
                 set_side(&sides, relation, self.read_number() - constant)
-        if isnan(sides.lower) or isnan(sides.upper):
-            self.draft.refuse("the constraint before this has infinite constants that cancel")
+        if self.draft.entry_count == self.row_start:
+            constant += left
+        if not isfinite(constant) or isnan(left):
+            self.draft.line = line
+            self.draft.refuse("an infinity stands among the terms; a variable cannot be called inf")
         if not tokens.opens_line and tokens.kind != LABEL:
             self.unexpected("a new line after the right-hand side, which must be one number")
         if not self.join_halves(label, sides):

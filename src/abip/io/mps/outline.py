@@ -84,6 +84,8 @@ class Outline:
     def _open(self, section: Section, rest: bytes, line: int) -> None:
         if self.section is not None and self._awaits_value():
             raise FileError(self.path, f"the section {self.section.name} before this line is empty", line)
+        if section is Section.NAME and self.section not in (None, Section.OBJSENSE, Section.OBJNAME):
+            raise FileError(self.path, "NAME must open the file; a data line must start with a blank", line)
         self.section = section
         names_set = section in (Section.RHS, Section.RANGES, Section.BOUNDS) and len(rest.split()) == 1
         if section is Section.NAME:
