@@ -136,9 +136,9 @@ cdef class Elimination(Matrix):
         cdef int head = self.count + min(self.lines[line].size, BUCKETS - 1)
         self.unfile(line)
         if self.lines[line].size or line < self.first_column:
-            self.links[line] = Link(self.links[head].previous, head)
-            self.links[self.links[head].previous].next = line
-            self.links[head].previous = line
+            self.links[line] = Link(head, self.links[head].next)  # in front, where it is still in the cache
+            self.links[self.links[head].next].previous = line
+            self.links[head].next = line
 
     cdef int pivot(self, int shortest, long long share) except -1 nogil:
         """Returns false, undone, if steps like this one would exhaust the allowance long before the end."""
