@@ -12,7 +12,7 @@ EXIT_NO_CONCLUSION = 1
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 
-COMMANDS: tuple[str, ...] = ("check", "info", "convert", "bench", "data")
+COMMANDS: tuple[str, ...] = ("solve", "check", "info", "convert", "bench", "data")
 
 
 class _Commands(click.Group):

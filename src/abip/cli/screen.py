@@ -6,23 +6,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
+from abip.bench.text import printable
 from abip.errors import FileError
 
 LABEL_WIDTH = 12
 Part = str | tuple[str, str]  # text, or text and its style in rich's notation
 
 
-def harmless(text: str) -> str:
-    """Spells out control characters, so that a name cannot steer the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
-
-
 def complain(kind: str, text: object) -> None:
     """A warning or an error, on standard error."""
     with suppress(OSError):
-        _send(sys.stderr, f"{kind}: {harmless(str(text))}\n")
+        _send(sys.stderr, f"{kind}: {printable(str(text))}\n")
 
 
 class Screen:
@@ -34,7 +28,7 @@ class Screen:
     def line(self, *parts: Part) -> None:
         text = "".join(part if isinstance(part, str) else part[0] for part in parts)
         try:
-            _send(sys.stdout, harmless(text).rstrip() + "\n")
+            _send(sys.stdout, printable(text).rstrip() + "\n")
         except OSError as error:
             if self.outlive_reader:
                 return

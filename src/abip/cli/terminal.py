@@ -9,7 +9,8 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from abip.cli.screen import Part, Screen, harmless
+from abip.bench.text import printable
+from abip.cli.screen import Part, Screen
 
 REFRESHES_PER_SECOND = 5
 
@@ -49,5 +50,5 @@ class Terminal(Screen):
         text, encoding = Text(), self.console.encoding
         for part in parts:
             content, style = (part, "") if isinstance(part, str) else part
-            text.append(harmless(content).encode(encoding, "backslashreplace").decode(encoding), style)
+            text.append(printable(content).encode(encoding, "backslashreplace").decode(encoding), style)
         return text
