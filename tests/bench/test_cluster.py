@@ -1,0 +1,68 @@
+"""A real scheduler and two real workers, all on loopback."""
+
+import json
+import socket
+from contextlib import ExitStack, closing
+
+import pytest
+from support.misbehaving import DAWDLE
+from support.processes import started, wait_until
+from support.runs import model_file, rows
+
+from abip.bench import batch, cluster, remote
+from abip.bench.contenders import Contender, Terms
+from abip.bench.models import Model
+from abip.bench.trial import Trial
+
+distributed = pytest.importorskip("distributed")
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+@pytest.fixture
+def dask(tmp_path):
+    file = tmp_path / "scheduler.json"
+    with ExitStack() as stack:
+        stack.enter_context(started("dask", "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", file))
+        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        command = ("dask", "worker", address, *LOOPBACK, "--no-nanny", "--local-directory", tmp_path / "dask")
+        yield address, [stack.enter_context(started(*command, "--nthreads", 4)) for _ in range(2)]
+
+
+def test_killing_a_worker_loses_and_doubles_no_row(dask, tmp_path):
+    address, workers = dask
+    names = [f"m{index:02}" for index in range(12)]
+    for name in names:
+        model_file(tmp_path / f"set/{name}.lp", DAWDLE)
+    contenders = [Contender("odd", "support.misbehaving", 1, {})]
+    common = {"contenders": contenders, "terms": Terms(), "out": tmp_path, "scheduler": address}
+    warnings, versions = [], set()
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+    with batch.opened(batch.Request(paths=[str(tmp_path / "set")], **common), warnings.append) as work:
+        for run in work.run():
+            versions.add(run.version)
+            if len(versions) == 2:
+                workers[0].kill()
+    stored = rows(tmp_path / "runs.csv")
+    assert sorted(row["model"] for row in stored) == names
+    assert {row["solved"] for row in stored} == {"true"}
+    assert {row["path"] for row in stored} == {str(tmp_path / f"set/{name}.lp") for name in names}
+    assert len(versions) == 2  # one solving process on each Dask worker, although they have four threads
+    assert any("lost the Dask worker" in warning for warning in warnings)
+
+
+def test_a_worker_needs_only_the_bytes_of_a_model(tmp_path):
+    content = model_file(tmp_path / "m.lp").read_bytes()
+    contender = Contender("odd", "support.misbehaving", 1, {})
+    run = remote.solve("batch", Trial(Model("m", tmp_path / "absent/m.lp", ""), contender, Terms()), content)
+    remote.dismiss("batch")
+    assert (run.solved, run.objective) == (True, 7)
+
+
+def test_no_scheduler(monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    with closing(socket.socket()) as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(cluster.ClusterError, match="cannot reach a Dask scheduler"):
+            cluster.ClusterPool(f"tcp://127.0.0.1:{deaf.getsockname()[1]}", [], 1, print)

@@ -1,0 +1,126 @@
+"""Reports and the baseline gate, from stored rows."""
+
+import re
+import shutil
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+from click.testing import CliRunner
+from support.runs import DATA, run, stored
+
+from abip.cli import main
+
+HOSTILE = r'<img src=x onerror="f()">[/b]|$\x$_&:smile:'
+
+
+def rebuild(folder, *arguments):
+    arguments = ["bench", "--report-only", "--out", str(folder), *map(str, arguments)]
+    return CliRunner().invoke(main, arguments, catch_exceptions=False)
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.texts, self.links = [], [], []
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.links += [value for key, value in attrs if key.endswith(("src", "href"))]
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def test_names_stay_text_everywhere(tmp_path):
+    stored(tmp_path, [run(HOSTILE), run(HOSTILE, f"highs:{HOSTILE}", ok=False, note=HOSTILE)])
+    result = rebuild(tmp_path, "--latex", "--junit", tmp_path / "junit.xml")
+    assert f"\n{HOSTILE} " in result.stdout
+    page = Page(tmp_path / "report.html")
+    assert HOSTILE in page.texts
+    assert (page.tags.count("img"), page.tags.count("script"), page.tags.count("svg")) == (0, 1, 2)
+    assert all(link.startswith("#") for link in page.links)
+    assert r'| &lt;img src=x onerror="f()"&gt;\[/b\]\|\$\\x\$\_&amp;' in (tmp_path / "summary.md").read_text()
+    assert r"{[}/b{]}\textbar{}\$\textbackslash{}x\$\_\&" in (tmp_path / "tables.tex").read_text()
+    assert ElementTree.parse(tmp_path / "junit.xml").find(".//testcase").get("name") == HOSTILE
+
+
+def test_a_name_that_the_terminal_cannot_show(tmp_path):
+    stored(tmp_path, [run("größe")])
+    result = CliRunner(charset="ascii").invoke(main, ["bench", "--report-only", "--out", str(tmp_path)])
+    assert (result.exit_code, r"gr\xf6\xdfe" in result.stdout) == (0, True)
+
+
+def test_the_first_format_gives_reports_and_is_not_changed(tmp_path):
+    shutil.copy(DATA / "format1.csv", tmp_path / "runs.csv")
+    assert re.search(r"\nhighs +2 +2 +2 ", rebuild(tmp_path).stdout)
+    assert (tmp_path / "runs.csv").read_bytes() == (DATA / "format1.csv").read_bytes()
+
+
+def test_the_report_says_which_test_judged_and_what_failure_costs(tmp_path):
+    stored(
+        tmp_path,
+        [run(solved=False, options='{"guards": false}', jobs=4, cores=2), run(solver="highs", seconds=2.0)],
+    )
+    strict = rebuild(tmp_path).stdout
+    assert "abip ran with guards off, but is judged with them" in strict
+    assert "A failure is charged the time limit" in strict
+    assert "oversubscribed" in strict
+    assert re.search(r"\nabip +1.00 \(1.00\) +1.00 \(1.00\) +60.0 \(30.00\)", strict)
+    lenient = rebuild(tmp_path, "--judge", "papers", "--failure-seconds", 15000).stdout
+    assert "on the original model, guards off" in lenient
+    assert "A failure is charged 15000 s" in lenient
+    assert "abip's mean is 0.500 times that of the best peer, highs" in lenient
+
+
+@pytest.mark.parametrize(
+    "runs", [[run(ok=False, seconds=None)], [run("a"), run("b", "highs")], [run(seconds=0.0)]]
+)
+def test_batches_with_nothing_to_compare_still_report(tmp_path, runs):
+    stored(tmp_path, runs)
+    assert rebuild(tmp_path, "--shift", 0, "--latex").exit_code == 0
+    assert "Seconds per model" in Page(tmp_path / "report.html").texts
+
+
+BEFORE = [run("a", sha256="1"), run("b", ok=False), run("a", "highs")]
+
+
+@pytest.mark.parametrize(
+    ("now", "arguments", "failed"),
+    [
+        ([run("a", seconds=1.4), run("b", ok=False), run("a", "highs", ok=False)], [], []),
+        ([run("a", solved=False), run("b")], [], ["a"]),
+        ([run("renamed", ok=False, sha256="1")], [], ["renamed"]),
+        ([run("a", seconds=1.6), run("b")], [], ["mean against the baseline"]),
+        ([run("a", seconds=1.6)], ["--max-slowdown", 2], []),
+    ],
+)
+def test_the_baseline_gates_abip_alone(tmp_path, now, arguments, failed):
+    baseline, junit = stored(tmp_path / "before", BEFORE), tmp_path / "junit.xml"
+    result = rebuild(stored(tmp_path, now).parent, "--baseline", baseline, "--junit", junit, *arguments)
+    assert result.exit_code == bool(failed)
+    assert ("FAILED" in (tmp_path / "summary.md").read_text()) == bool(failed)
+    root = ElementTree.parse(junit).getroot()
+    assert [case.get("name") for case in root.findall(".//testcase[failure]")] == failed
+    assert root.get("failures") == str(len(failed))
+
+
+@pytest.mark.parametrize(
+    ("now", "arguments", "message"),
+    [
+        (run("other"), ["--baseline", "before/runs.csv"], "no run of abip on any of these models"),
+        (run("a", tol=1e-4), ["--baseline", "before/runs.csv"], "made with tol 1e-06, not 0.0001"),
+        (run(), ["--baseline", "absent.csv"], "absent.csv: No such file"),
+        (run(), ["--junit", "runs.csv"], "would overwrite"),
+        (run(), ["--tol", 1e-3], "--tol has no effect"),
+        (run(), ["--shift", "nan"], "--shift must be"),
+        (run(), ["--max-slowdown", 0.2], "--max-slowdown must be"),
+    ],
+)
+def test_refusals(tmp_path, monkeypatch, now, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    stored(tmp_path / "before", BEFORE)
+    result = rebuild(stored(tmp_path, [now]).parent, *arguments)
+    assert result.exit_code == 2
+    assert message in result.stderr
