@@ -83,6 +83,12 @@ def test_batches_with_nothing_to_compare_still_report(tmp_path, runs):
     assert "Seconds per model" in Page(tmp_path / "report.html").texts
 
 
+@pytest.mark.parametrize(("cpu_seconds", "busy"), [(5.0, True), (9.9, False), (20.0, False), (None, False)])
+def test_a_busy_machine_is_noticed(tmp_path, cpu_seconds, busy):
+    stored(tmp_path, [run(seconds=10.0, cpu_seconds=cpu_seconds)])
+    assert ("The machine was busy" in rebuild(tmp_path).stdout) is busy
+
+
 BEFORE = [run("a", sha256="1"), run("b", ok=False), run("a", "highs")]
 
 

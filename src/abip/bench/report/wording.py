@@ -11,6 +11,9 @@ from abip.bench.report.table import figure
 from abip.bench.statistics import Judge, Standings
 from abip.bench.text import counted
 
+BUSY_SHARE = 0.9  # of a solve's wall time; on a quiet machine it computes for nearly all of it
+TELLING_SECONDS = 1.0  # in less, one hiccup decides that share
+
 TESTS = {Judge.CLAIMED: "claimed", Judge.PAPERS: "papers' test", Judge.GUARDS: "verified"}
 _MEANINGS = {
     Judge.GUARDS: "verified on the original model: the papers' test of residuals and gap, and both guards",
@@ -57,6 +60,12 @@ def cautions(standings: Standings) -> list[str]:
         {line for run in runs if run.cores and (line := crowding(run.jobs, run.threads, run.cores))}
     )
     lines = [f"Some runs were {line}." for line in lines[-1:]]
+    wall = sum(run.seconds or 0.0 for run in runs if run.cpu_seconds)
+    cpu = sum(min(run.cpu_seconds or 0.0, run.seconds or 0.0) for run in runs)
+    if wall > TELLING_SECONDS and cpu < BUSY_SHARE * wall:
+        lines.append(
+            f"The machine was busy: the solves had a processor for only {cpu / wall:.0%} of their time."
+        )
     if standings.partial:
         lines.append(
             f"Left out, since not every solver has run there: {counted(len(standings.partial), 'model')}."
