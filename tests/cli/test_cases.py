@@ -4,7 +4,6 @@ import csv
 import json
 
 import pytest
-
 from support.commands import run
 from support.files import CASES
 

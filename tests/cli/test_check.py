@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support.commands import run
+from support.files import CASES, SHOP_RESULT, shop
 
 from abip import Status
 from abip.io.solutions import write_solution
-from support.commands import run
-from support.files import CASES, SHOP_RESULT, shop
 
 SHOP = CASES / "lp_comments.lp"
 NO_POINT = {"x": None, "y": None, "reduced_costs": None, "objective": None}

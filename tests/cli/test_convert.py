@@ -1,6 +1,7 @@
-import abip
 from support.commands import run
 from support.files import CASES, EXAMPLES, differences
+
+import abip
 
 
 def test_there_and_back(tmp_path):

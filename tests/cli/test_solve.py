@@ -7,11 +7,11 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from scipy.sparse import random_array
+from support.commands import run, start
+from support.files import CASES, EXAMPLES, highs_with
 
 import abip
 from abip.settings import describe
-from support.commands import run, start
-from support.files import CASES, EXAMPLES, highs_with
 
 DIET = EXAMPLES / "diet.lp"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, pipes and terminals")
