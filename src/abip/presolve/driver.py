@@ -51,7 +51,7 @@ _GENERAL = ("parallel rows", "parallel columns", "dominated columns", "bound pro
 STAGES = (
     ("free columns",),
     (*_GENERAL, "sparsification"),
-    ("slack columns", "implied bounds", *_GENERAL),
+    ("implied bounds", "slack columns", *_GENERAL),
     ("dependent rows",),
 )
 PROGRESS = 0.01  # a sweep that shrinks the model by this fraction runs again

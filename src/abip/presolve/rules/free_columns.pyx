@@ -12,7 +12,7 @@ from abip.presolve.tolerances cimport balanced, huge
 
 cdef double PIVOT = 0.01  # the least pivot against the largest entry of its row, or else of its column
 cdef int MAX_PRODUCT = 400  # with more updates than this, and fill feared, too few will meet old entries
-cdef int FILL = 0  # the most nonzeros that a substitution may add, net
+cdef int FILL = 3  # the most nonzeros that a substitution may add, net: a row less is worth about so many
 
 
 def apply(Model model):

@@ -1,6 +1,6 @@
 """A column with one entry, in an equation or without a cost, is a slack: its range widens the row's."""
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 
 from abip.presolve.activity cimport activity
 from abip.presolve.matrix cimport Entry, Line, net, spend
@@ -26,6 +26,8 @@ cdef int examine(Model model, int column) except -1 nogil:
     cdef Line* row = &model.lines[entry.index]
     cdef double most = entry.value * bound(line, -entry.value), least = entry.value * bound(line, entry.value)
     if finite_but_huge(most) or finite_but_huge(least):
+        return 0
+    if row.lower == row.upper and most - least < INFINITY:  # the solver would give the range a slack again
         return 0
     if line.cost != 0:
         if row.lower != row.upper or huge(row.lower / entry.value):

@@ -7,6 +7,7 @@ from abip.presolve.model cimport Model, affordable
 from abip.presolve.tolerances cimport balanced, huge, same
 
 cdef int MAX_FILL = 1  # so a row that is worth a look shares one of any two columns with the equation
+cdef int GAIN = 3  # the least net saving: for less, mixing rows costs the solver more steps than it saves
 
 
 def apply(Model model):
@@ -20,7 +21,7 @@ def apply(Model model):
         for equation in range(model.first_column):
             line = &model.lines[equation]
             spend(model, 1)
-            if line.size > 2 and line.lower == line.upper and not huge(line.lower) and affordable(model):
+            if line.size >= GAIN and line.lower == line.upper and not huge(line.lower) and affordable(model):
                 for k in range(overlapping(model, equation, rows, hits)):
                     if affordable(model):
                         cancel(model, rows[k], equation, dense)
@@ -77,5 +78,5 @@ cdef int cancel(Model model, int row, int equation, double* ratios) except -1 no
             return 0
     for k in range(shared):
         cancelled += same(factor, ratios[k])
-    if cancelled > fill and cancelled > 1 and balanced(factor) and balanced(1 / fabs(factor)):
+    if cancelled >= fill + GAIN and balanced(factor) and balanced(1 / fabs(factor)):
         model.add_equation(row, factor, equation)
