@@ -40,8 +40,8 @@ SWEEPS = {
     "dominated columns": dominated_columns.apply,
     "bound propagation": bound_propagation.apply,
     "sparsification": sparsification.apply,
-    "slack columns": slack_columns.apply,
     "implied bounds": implied_bounds.apply,
+    "slack columns": slack_columns.apply,
     "dependent rows": dependent_rows.apply,
 }
 RULES = LOCAL_RULES | SWEEPS

@@ -1,4 +1,4 @@
-"""A column with one entry, in an equation or without a cost, is a slack: its range widens the row's."""
+"""A column with one entry, in an equation or without a cost, is a slack: it widens the row's range."""
 
 from libc.math cimport INFINITY, fabs
 

@@ -7,7 +7,7 @@ from abip.presolve.model cimport Model, affordable
 from abip.presolve.tolerances cimport balanced, huge, same
 
 cdef int MAX_FILL = 1  # so a row that is worth a look shares one of any two columns with the equation
-cdef int GAIN = 3  # the least net saving: for less, mixing rows costs the solver more steps than it saves
+cdef int GAIN = 3  # the least net saving: smaller ones do not speed up the solver on average
 
 
 def apply(Model model):
