@@ -4,6 +4,10 @@ cimport cython
 from libc.stdint cimport int64_t
 
 
+cdef extern from *:
+    ctypedef double* Distinct "double* __restrict"  # aliases no other argument, so loops can be vectorised
+
+
 @cython.boundscheck(False)
 cdef inline double* doubles(list owners, array) except? NULL:
     cdef const double[::1] view = array

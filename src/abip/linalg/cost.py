@@ -1,25 +1,26 @@
-"""Predicted work. The unit is about a nanosecond on one core of a 2.6 GHz server, but nothing is timed:
+"""Predicted work, fitted to timings of the kernels on public LPs.
 
-the same input must give the same decisions.
+The unit is about a nanosecond on a 2.6 GHz core, but a solve times nothing: the same input must give the
+same decisions.
 """
 
 
-def factorization(size: int, products: float, entries: float, flops: float) -> float:
-    return 40.0 * size + 1.2 * products + 8.0 * entries + flops / 40
+def factorization(size: int, nonzeros: int, products: float, entries: float, flops: float) -> float:
+    return 40.0 * size + 4.0 * nonzeros + products + 6.0 * entries + flops / 36
 
 
 def substitution(size: int, entries: float) -> float:
-    return 15.0 * size + 1.2 * entries
+    return 22.0 * size + 1.2 * entries
 
 
 def product(nonzeros: int) -> float:
-    return 1.25 * nonzeros
+    return 1.0 * nonzeros
 
 
 def minimum_degree(size: int, edges: float, products: float, entries: float) -> float:
     """Forming the graph, ordering it and counting the fill."""
-    return 30_000 + 300.0 * size + 1.5 * products + 25.0 * edges + 4.0 * entries
+    return 100_000 + 400.0 * size + products + 15.0 * edges + 4.0 * entries
 
 
 def dissection(size: int, edges: float) -> float:
-    return 4000.0 * size + 300.0 * edges
+    return 7000.0 * size + 100.0 * edges

@@ -4,6 +4,8 @@ cimport cython
 
 import numpy as np
 
+from abip.linalg.buffers cimport doubles
+
 from abip.arrays import Columns
 
 
@@ -19,29 +21,27 @@ cdef class Matrix:
         if value.shape[0]:
             self.index, self.value = &index[0], &value[0]
 
-    cdef void gather(self, double factor, const double* vector, double* out) noexcept nogil:
-        """out += factor * A' vector"""
-        cdef Py_ssize_t j
-        for j in range(self.columns):
-            out[j] += factor * self.dot(j, vector)
-
-    cdef void scatter(self, double factor, const double* vector, double* out) noexcept nogil:
-        """out += factor * A vector"""
+    cdef void skew_product(self, const double* y, const double* x, double* f, double* g) noexcept nogil:
+        """f += A x and g -= A'y, in one pass over the matrix."""
         cdef Py_ssize_t j, k
-        cdef double scale
+        cdef double level, total
         for j in range(self.columns):
-            scale = factor * vector[j]
+            level, total = x[j], 0
             for k in range(self.start[j], self.start[j + 1]):
-                out[self.index[k]] += scale * self.value[k]
+                total += self.value[k] * y[self.index[k]]
+                f[self.index[k]] += self.value[k] * level
+            g[j] -= total
 
 
 def product(matrix, const double[::1] vector):
     """A vector"""
     cdef Matrix A = Matrix(matrix)
-    result = np.zeros(A.rows)
-    cdef double[::1] out = result
-    if A.rows and A.columns:
-        A.scatter(1, &vector[0], &out[0])
+    result, held = np.zeros(A.rows), []
+    cdef double* out = doubles(held, result)
+    cdef Py_ssize_t j
+    for j in range(A.columns):
+        if vector[j] != 0:
+            A.add_column(j, vector[j], out)
     return result
 
 

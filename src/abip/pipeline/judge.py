@@ -24,6 +24,9 @@ class Judge:
         self.reduction: Reduction | None = None
         self.best: tuple[Answer, Verdict] | None = None
         self._least_error = math.inf
+        sides = np.abs([problem.row_lower, problem.row_upper])
+        b = np.where(sides < np.inf, sides, 0).max(axis=0)
+        self.b_norm, self.c_norm = math.sqrt(b @ b), math.sqrt(problem.c @ problem.c)
 
     def accepts_point(self, x: Floats, y: Floats) -> bool:
         problem, settings = self.problem, self._context.settings

@@ -51,7 +51,7 @@ def _search(judge: Judge, lp: LinearProgram, context: Context) -> tuple[Answer, 
             judge.reduction = None
             status = _iterate(judge, lp, context)
     except Stopped:
-        status = Status.INTERRUPTED if context.clock.interrupted else Status.TIME_LIMIT
+        status = context.stop_status
     if judge.best is None:  # nothing was seen, so the origin, moved into its bounds, stands in
         judge.reduction = None
         judge.accepts_point(np.zeros(lp.A.columns), np.zeros(lp.A.rows))

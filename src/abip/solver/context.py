@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from abip.clock import Clock
 from abip.events import Event, Listener
+from abip.result import Status
 from abip.settings import Settings
 
 
@@ -25,6 +26,11 @@ class Context:
     stage_seconds: dict[str, float] = field(default_factory=dict)
     _stages: list[str] = field(default_factory=list)
     _charged: float = 0.0
+
+    @property
+    def stop_status(self) -> Status:
+        """Why the clock stopped."""
+        return Status.INTERRUPTED if self.clock.interrupted else Status.TIME_LIMIT
 
     def report(self, event: Event) -> None:
         if self.listener is not None:

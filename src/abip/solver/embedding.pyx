@@ -8,7 +8,7 @@ Equalities come first in `y` and free columns last in `x`, so the cone is one ru
 """
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.string cimport memcpy
 
 import numpy as np
 
@@ -23,8 +23,7 @@ cdef double VECTOR_COST = 10  # of a step's passes over one coordinate, in the u
 @cython.final
 cdef class Embedding:
     def __init__(self, form, LinearSolver solver):
-        self.owners, self.solver = [], solver
-        self.by_columns, self.by_rows = Matrix(form.A), Matrix(form.A_by_rows)
+        self.owners, self.solver, self.A = [], solver, Matrix(form.A)
         self.rows, self.bounds = len(form.b), len(form.bound_limit)
         self.tau = self.rows + self.bounds
         self.first_x = self.tau + 1
@@ -33,10 +32,12 @@ cdef class Embedding:
         self.bound_column = ints(self.owners, form.bound_column)
         self.bound_sign = doubles(self.owners, form.bound_sign)
         self.h = doubles(self.owners, form.tau_column)
-        self.anchor = doubles(self.owners, np.zeros(3 * self.size))
+        self.anchor = doubles(self.owners, np.zeros(3 * self.size + self.bounds))
         self.adjoint, self.lift = self.anchor + self.size, self.anchor + 2 * self.size
-        self.column_diagonal = np.empty(len(form.c))
-        self.folded = doubles(self.owners, self.column_diagonal)
+        self.bound_weight = self.anchor + 3 * self.size
+        metric = np.empty(self.size)
+        self.metric = doubles(self.owners, metric)
+        self.row_diagonal, self.column_diagonal = metric[:self.rows], np.empty(len(form.c))
 
     @property
     def degree(self):
@@ -48,72 +49,86 @@ cdef class Embedding:
         """How many solves with `R + Q`, and their vector work, cost as much as a new metric."""
         return self.solver.update_cost / (self.solver.solve_cost + VECTOR_COST * self.size)
 
+    def image(self, const double[::1] u):
+        """Q u"""
+        result = np.empty(self.size)
+        cdef double[::1] out = result
+        with nogil:
+            self.apply(&u[0], &out[0])
+        return result
+
     cdef void apply(self, const double* u, double* out) noexcept nogil:
         """out = Q u"""
         cdef const double* x = u + self.first_x
         cdef double* s = out + self.first_x
         cdef double tau = u[self.tau]
         cdef Py_ssize_t k
-        for k in range(self.rows):
-            out[k] = self.h[k] * tau + self.by_rows.dot(k, x)
-        for k in range(self.size - self.first_x):
-            s[k] = self.h[self.first_x + k] * tau - self.by_columns.dot(k, u)
+        for k in range(self.size):
+            out[k] = self.h[k] * tau
+        self.A.skew_product(u, x, out, s)
         for k in range(self.bounds):
-            out[self.rows + k] = self.h[self.rows + k] * tau + self.bound_sign[k] * x[self.bound_column[k]]
+            out[self.rows + k] += self.bound_sign[k] * x[self.bound_column[k]]
             s[self.bound_column[k]] -= self.bound_sign[k] * u[self.rows + k]
         out[self.tau] = -dot(self.size, self.h, u)
 
-    def set_metric(self, metric, const double[::1] u, const double[::1] image, double tolerance):
-        """Prepares solves with `R + Q`, for `R = diag(metric)`. Returns the linear solver's relative error.
+    cdef void make_skew(self, const double* u, double* image, double mu) noexcept nogil:
+        """Recomputes the gap's entry of `image = Q u` from `u'Q u = 0`, unless `tau` is vanishing.
+
+        As a difference of two objectives it would drown in their rounding long before `mu` is small enough.
+        """
+        if u[self.tau] * u[self.tau] > mu:
+            image[self.tau] = 0
+            image[self.tau] = -dot(self.size, u, image) / u[self.tau]
+
+    cdef double refactorize(self, const double* u, const double* image, double tolerance) except? -1:
+        """Prepares solves with `R + Q`, once `metric` holds `R`. Returns the linear solver's relative error.
 
         `tau` is eliminated along a nearby point `u`, whose `image` is `Q u`, and not along its own axis.
         The right-hand side `(R + Q) u` shrinks with `mu`; the column `(-b, c)` does not, and would cancel.
         """
-        cdef const double[::1] R = metric
+        cdef double[::1] folded = self.column_diagonal
+        cdef const double* R = self.metric
+        cdef double* adjoint = self.adjoint
+        cdef double* lift = self.lift
         cdef Py_ssize_t k
         cdef double error
-        self.metric = &R[0]
-        for k in range(self.size - self.first_x):
-            self.folded[k] = R[self.first_x + k]
+        for k in range(folded.shape[0]):
+            folded[k] = R[self.first_x + k]
         for k in range(self.bounds):
-            self.folded[self.bound_column[k]] += 1 / R[self.rows + k]
-        self.solver.update(metric[:self.rows], self.column_diagonal)
-        self.row_diagonal = metric
+            self.bound_weight[k] = 1 / R[self.rows + k]
+            folded[self.bound_column[k]] += self.bound_weight[k]
+        self.solver.update(self.row_diagonal, self.column_diagonal)
         with nogil:
+            memcpy(self.anchor, u, self.size * sizeof(double))
             for k in range(self.size):
-                self.anchor[k], self.adjoint[k] = u[k], R[k] * u[k] + image[k]
-            error = self.solve_fixed(self.adjoint, self.lift, tolerance)
-            self.denominator = 0
+                adjoint[k] = R[k] * u[k] + image[k]
+            error = self.solve_fixed(adjoint, lift, tolerance)
             for k in range(self.size):
-                self.adjoint[k], self.lift[k] = R[k] * u[k] - image[k], u[k] - self.lift[k]
-                self.denominator += R[k] * self.lift[k] * self.lift[k]
+                lift[k] = u[k] - lift[k]
+                adjoint[k] = R[k] * lift[k]
+            self.denominator = dot(self.size, adjoint, lift)
+            for k in range(self.size):
+                adjoint[k] = R[k] * u[k] - image[k]
         return error
 
-    cdef double solve_fixed(self, const double* r, double* out, double tolerance) noexcept nogil:
+    cdef void resolve(self, double* r, double* out, double tolerance) noexcept nogil:
+        """out = (R + Q)^-1 r, with `out` as the warm start. Spoils `r`."""
+        cdef double along = dot(self.size, self.anchor, r)
+        self.solve_fixed(r, out, tolerance)
+        axpy(self.size, (along - dot(self.size, self.adjoint, out)) / self.denominator, self.lift, out)
+
+    cdef double solve_fixed(self, double* r, double* out, double tolerance) noexcept nogil:
         """Solves with `tau` held at 0. Each `z` is eliminated in closed form, so the system keeps its rows."""
-        cdef const double* g = r + self.first_x
+        cdef const int* column = self.bound_column
+        cdef const double* sign = self.bound_sign
+        cdef double* g = r + self.first_x
         cdef double* x = out + self.first_x
         cdef Py_ssize_t k
         cdef double error
-        if self.bounds:
-            for k in range(self.size - self.first_x):
-                self.folded[k] = g[k]
-            for k in range(self.bounds):
-                self.folded[self.bound_column[k]] += self.bound_sign[k] * r[self.rows + k] / self.metric[self.rows + k]
-            g = self.folded
+        for k in range(self.bounds):
+            g[column[k]] += sign[k] * self.bound_weight[k] * r[self.rows + k]
         error = self.solver.solve_into(r, g, out, x, tolerance)
         for k in range(self.bounds):
-            out[self.rows + k] = (
-                r[self.rows + k] - self.bound_sign[k] * x[self.bound_column[k]]
-            ) / self.metric[self.rows + k]
+            out[self.rows + k] = self.bound_weight[k] * (r[self.rows + k] - sign[k] * x[column[k]])
         out[self.tau] = 0
         return error
-
-    cdef double solve_split(self, const double* r, double* out, double tolerance) noexcept nogil:
-        """Returns the `share` for which `(R + Q)^-1 r = out + share * lift`."""
-        self.solve_fixed(r, out, tolerance)
-        return (dot(self.size, self.anchor, r) - dot(self.size, self.adjoint, out)) / self.denominator
-
-    cdef void resolve(self, const double* r, double* out, double tolerance) noexcept nogil:
-        """out = (R + Q)^-1 r"""
-        axpy(self.size, self.solve_split(r, out, tolerance), self.lift, out)

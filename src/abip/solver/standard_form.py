@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abip.arrays import Columns, Floats, Indices, Mask
+from abip.arrays import Columns, Floats, Indices, Mask, Offsets
 from abip.clock import Clock
 from abip.linalg.matrix import product, select, transpose
 from abip.lp import LinearProgram
@@ -12,6 +12,7 @@ from abip.solver.scaling import equilibrate
 
 RUIZ_PASSES = 2  # the adaptive metric rescales anyway: ten passes give no fewer steps
 OUTLIER = 1e8  # against the median: a stand-in for infinity, which must not set the scale
+SORTED_LENGTH = 16
 FAR_BOUND = 1e6  # shifting a variable by more than this would cost digits that the tolerance needs
 
 
@@ -68,13 +69,14 @@ def standardize(lp: LinearProgram, clock: Clock) -> tuple[StandardForm, Unscalin
     ranged = has_lower & has_upper & (lp.row_lower != lp.row_upper)
     matrix, c, lower, upper = _with_slacks(lp, ranged)
     rhs = np.where(ranged, 0.0, np.where(has_lower, lp.row_lower, lp.row_upper))
-    rows, equalities = _two_groups(has_lower & has_upper, has_lower != has_upper)
+    row_lengths = np.bincount(matrix.index, minlength=matrix.rows)
+    rows, equalities = _two_groups(has_lower & has_upper, has_lower != has_upper, row_lengths)
 
     # Each column counts from its bound nearer to zero. Where both are far away, it stays where it is.
     free = (lower < -FAR_BOUND) & (upper > FAR_BOUND)
     flipped = ~free & (np.abs(upper) < np.abs(lower))
     origin = np.where(free, 0.0, np.where(flipped, upper, lower))
-    columns, nonnegatives = _two_groups(~free & (lower != upper), free)
+    columns, nonnegatives = _two_groups(~free & (lower != upper), free, matrix.start[1:] - matrix.start[:-1])
     if origin.any():
         rhs -= product(matrix, origin)
 
@@ -124,9 +126,16 @@ def _with_slacks(lp: LinearProgram, ranged: Mask) -> tuple[Columns, Floats, Floa
     )
 
 
-def _two_groups(first: Mask, second: Mask) -> tuple[Indices, int]:
-    leading = first.nonzero()[0]
-    return np.concatenate([leading, second.nonzero()[0]], dtype=np.int32), len(leading)
+def _two_groups(first: Mask, second: Mask, lengths: Indices | Offsets) -> tuple[Indices, int]:
+    """The members of `first`, then those of `second`, and the size of the first group.
+
+    Within each, short lines are sorted by length, so that a product's loops end where the processor expects.
+    """
+    key = np.minimum(lengths, SORTED_LENGTH).astype(np.uint8)
+    key[~first] += SORTED_LENGTH + 1
+    key[~(first | second)] = 255
+    leading = np.count_nonzero(first)
+    return key.argsort(kind="stable")[: leading + np.count_nonzero(second)].astype(np.int32), int(leading)
 
 
 def _typical(*vectors: Floats) -> float:

@@ -9,8 +9,7 @@ from abip.arrays import Floats
 from abip.result import Status
 from abip.solver.standard_form import StandardForm, Unscaling
 
-# A point is shown to the judge once its own gap is within this factor of the tolerance.
-PROMISING = 30.0
+DEBUG = False
 # An interior ray is never exactly zero anywhere. Entries below these fractions of its largest are dropped.
 RAY_NOISE = (0.0, 1e-12, 1e-9, 1e-6)
 RAY_TAU = 1e-6  # `tau` against a ray's gain, below which the ray is worth showing
@@ -18,6 +17,9 @@ RAY_TAU = 1e-6  # `tau` against a ray's gain, below which the ray is worth showi
 
 class Judge(Protocol):
     """Takes vectors of the linear program that the method was given, and keeps the best that it has seen."""
+
+    b_norm: float  # of the user's model, to which residuals are relative
+    c_norm: float
 
     def accepts_point(self, x: Floats, y: Floats) -> bool: ...
     def accepts_dual_ray(self, y: Floats) -> bool: ...
@@ -31,6 +33,10 @@ class Termination:
         self._form, self._unscaling, self._judge, self.tol = form, unscaling, judge, tol
         self._tau = len(form.b) + len(form.bound_limit)
         self._units = unscaling.primal_scale * unscaling.dual_scale
+        self._cone = slice(form.equalities, self._tau + 1 + form.nonnegatives)
+        primal, dual = unscaling.primal_scale / (1 + judge.b_norm), unscaling.dual_scale / (1 + judge.c_norm)
+        bounds = primal * unscaling.column_factor[form.bound_column]
+        self._weights = np.concatenate([primal / unscaling.row_factor, bounds, [0], dual / unscaling.column_factor])
 
     def objectives(self, u: Floats) -> tuple[float, float]:
         primal, dual = self._values(u)
@@ -46,35 +52,35 @@ class Termination:
 
     def residual_norms(self, residual: Floats) -> tuple[float, float]:
         """The relative primal and dual residuals that an error in `Q u` stands for, at `tau = 1`."""
-        form, back = self._form, self._unscaling
-        rows = residual[: len(form.b)] / back.row_factor
-        bounds = residual[len(form.b) : self._tau] * back.column_factor[form.bound_column]
-        columns = residual[self._tau + 1 :] / back.column_factor
-        b, c = form.b / back.row_factor, form.c / back.column_factor
-        return (
-            math.sqrt(rows @ rows + bounds @ bounds) / (1 / back.primal_scale + math.sqrt(b @ b)),
-            math.sqrt(columns @ columns) / (1 / back.dual_scale + math.sqrt(c @ c)),
-        )
+        weighted = residual * self._weights
+        primal, dual = weighted[: self._tau], weighted[self._tau + 1 :]
+        return math.sqrt(primal @ primal), math.sqrt(dual @ dual)
+
+    def error(self, u: Floats, image: Floats) -> float:
+        """Estimates the tolerance that a point of the cone would meet."""
+        tau = float(u[self._tau])
+        if not tau > 0:
+            return math.inf
+        violation = image.copy()
+        np.minimum(violation[self._cone], 0, out=violation[self._cone])
+        primal, dual = self.residual_norms(violation)
+        if DEBUG: print("        est", primal/tau, dual/tau, self.relative_gap(u, abs(tau * image[self._tau])))
+        return max(primal / tau, dual / tau, self.relative_gap(u, abs(tau * image[self._tau])))
 
     def offer_point(self, u: Floats) -> bool:
-        tau = u[self._tau]
-        x, y = self._parts(u / tau)
-        return bool(tau > 0) and self._judge.accepts_point(self._unscaling.primal(x), self._unscaling.dual(y))
+        u = u / u[self._tau]
+        np.maximum(u[self._cone], 0, out=u[self._cone])
+        x, y = self._parts(u)
+        return self._judge.accepts_point(self._unscaling.primal(x), self._unscaling.dual(y))
 
-    def conclude(self, u: Floats, products: float) -> Status | None:
-        """What `u` proves, if anything. `products` is its sum of complementary products."""
-        if self.relative_gap(u, products) <= PROMISING * self.tol and self.offer_point(u):
-            return Status.OPTIMAL
-        (primal, dual), tau = self._values(u), abs(u[self._tau])
-        if tau < RAY_TAU * max(dual, -primal):
-            x, y = self._parts(u.copy())
-            if tau < RAY_TAU * dual and any(
-                self._judge.accepts_dual_ray(self._unscaling.dual(ray)) for ray in cleaned(y)
-            ):
+    def offer_rays(self, u: Floats) -> Status | None:
+        """Shows the judge the rays in a point of the cone. Returns what they prove, if anything."""
+        (primal, dual), (x, y), tau = self._values(u), self._parts(u), u[self._tau]
+        if tau < RAY_TAU * dual:
+            if any(self._judge.accepts_dual_ray(self._unscaling.dual(ray)) for ray in cleaned(y)):
                 return Status.INFEASIBLE
-            if tau < RAY_TAU * -primal and any(
-                self._judge.accepts_primal_ray(self._unscaling.direction(ray)) for ray in cleaned(x)
-            ):
+        if tau < RAY_TAU * -primal:
+            if any(self._judge.accepts_primal_ray(self._unscaling.direction(ray)) for ray in cleaned(x)):
                 return Status.INFEASIBLE_OR_UNBOUNDED
         return None
 
@@ -83,9 +89,6 @@ class Termination:
         return float(h[tau + 1 :] @ u[tau + 1 :]), -float(h[:tau] @ u[:tau])
 
     def _parts(self, u: Floats) -> tuple[Floats, Floats]:
-        """`x` and `y`, after moving `u` into the cone in place."""
-        cone = u[self._form.equalities : self._tau + 1 + self._form.nonnegatives]
-        np.maximum(cone, 0, out=cone)
         return u[self._tau + 1 :], u[: len(self._form.b)]
 
 

@@ -15,7 +15,8 @@ from abip.linalg.matrix import select, transpose
 cdef class Assembly:
     """`B` holds the eliminated columns, and `links` the kept ones. Rows are in the factor's order."""
 
-    def __init__(self, system, order):
+    def __init__(self, system, tree):
+        order = tree.order
         rows, columns, size = system.by_columns.rows, system.by_rows.rows, len(order)
         eliminated = np.arange(columns, dtype=np.int32)
         eliminated[system.kept] = -1
@@ -28,7 +29,7 @@ cdef class Assembly:
         self.weight = doubles(self.owners, np.empty(columns))
         self.entry = ints(self.owners, np.empty(by_rows.nonzeros, np.int32))
         locate_entries(self, np.zeros(columns, np.int32))
-        link_kept(self, Matrix(system.by_columns), system.kept, order)
+        link_kept(self, Matrix(system.by_columns), system.kept, tree.position)
 
     cdef void add_column(self, int column, const int* place, double* out) noexcept nogil:
         """Adds the entry in each row `i >= column` to `out[place[i]]`."""
@@ -56,14 +57,11 @@ cdef void locate_entries(Assembly self, int[::1] passed) noexcept:
         passed[j] += 1
 
 
-cdef void link_kept(Assembly self, Matrix matrix, const int[::1] kept, const int[::1] order):
+cdef void link_kept(Assembly self, Matrix matrix, const int[::1] kept, const int[::1] position):
     """Sorts the entries of the kept columns into the lower triangle."""
-    cdef Py_ssize_t j, k, size = order.shape[0]
-    cdef int[::1] position = np.empty(size, np.int32)
+    cdef Py_ssize_t j, k, size = position.shape[0]
     cdef int* start = ints(self.owners, np.zeros(size + 2, np.int32))
     cdef int row, own, place
-    for k in range(size):
-        position[order[k]] = k
     for j in range(kept.shape[0]):
         for k in range(matrix.start[kept[j]], matrix.start[kept[j] + 1]):
             start[min(position[matrix.index[k]], position[matrix.rows + j]) + 2] += 1

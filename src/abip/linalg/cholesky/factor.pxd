@@ -25,7 +25,6 @@ cdef class Factor:
     cdef double* values
     cdef double* pivot
     cdef readonly long guarded
-    cdef public double eps, boost
 
     cdef void factorize(self, Clock clock) noexcept nogil
     cdef void run_tasks(self, Workspace* space, Clock clock) noexcept nogil

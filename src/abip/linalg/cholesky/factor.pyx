@@ -22,6 +22,10 @@ cdef enum:
     LEAF_WIDTH = 4  # where the dense recursion ends
     POLL_ENTRIES = 20000  # factor entries between looks at the clock
 
+# A pivot below NOISE times its terms, or of the wrong sign, is rounding error. Raising it to SAFE times them
+# adds a proximal term on that one coordinate, which the methods tolerate.
+cdef double NOISE = 1e-15, SAFE = 1e-14
+
 
 @cython.final
 cdef class Factor:
@@ -29,7 +33,6 @@ cdef class Factor:
 
     def __init__(self, Supernodes tree, Assembly matrix, int threads):
         self.owners, self.tree, self.matrix = [], tree, matrix
-        self.eps, self.boost = 1e-15, 1e-12
         self.values = doubles(self.owners, np.empty(tree.entries))
         self.pivot = doubles(self.owners, np.empty(tree.size))
         self.schedule = Schedule(tree, multiplications(tree) if threads > 1 else None, threads)
@@ -162,8 +165,8 @@ cdef class Factor:
                     column[i] -= scale * block[k * height + i]
             sign = 1 if self.matrix.diagonal[node.first + j] > 0 else -1
             pivot[j] = column[j]
-            if not sign * pivot[j] > self.eps * space.magnitude[j]:
-                pivot[j] = sign * max(self.boost * space.magnitude[j], fabs(pivot[j]))
+            if not sign * pivot[j] > NOISE * space.magnitude[j]:
+                pivot[j] = sign * max(SAFE * space.magnitude[j], fabs(pivot[j]))
                 space.guarded += 1
             scale = 1 / pivot[j]
             for i in range(j + 1, height):

@@ -14,6 +14,12 @@ from abip.linalg.ordering.graph import Graph
 from abip.linalg.ordering.minimum_degree import minimum_degree
 
 FACTORIZATIONS = 14  # in a typical solve
+OVERLAP=.4
+LINK_FILL=1.8
+DISSECTIONS=3
+HOPE2=.35
+FILL=True
+METIS={}
 SOLVES = 4  # after each of them
 HOPE = 0.25  # the share of the conceivable saving that one more attempt is expected to bring
 THREAD_WORK = 300_000.0  # each thread needs this much work to be worth waking
@@ -32,7 +38,10 @@ class Attempt:
 
     @property
     def update_cost(self) -> float:
-        return cost.factorization(self.system.size, self.system.products, self.entries, self.flops)
+        system = self.system
+        return cost.factorization(
+            system.size, system.by_columns.nonzeros, system.products, self.entries, self.flops
+        )
 
     @property
     def substitution_cost(self) -> float:
@@ -63,28 +72,32 @@ def plan(attempt: Attempt, threads: int) -> Plan:
         Supernodes(attempt.graph, *attempt.tree),
         f"{system.name}; {attempt.ordering}; {attempt.entries:,.0f} entries, {attempt.flops:.2g} flops",
         attempt.update_cost,
-        attempt.substitution_cost + 2 * cost.product(system.by_columns.nonzeros),
+        attempt.substitution_cost + 2 * cost.product(system.by_columns.nonzeros - system.links),
         *(max(1, min(threads, int(w / THREAD_WORK))) for w in (attempt.update_cost, attempt.substitution_cost)),
     )
 
 
 def search(by_columns: Columns, by_rows: Columns, clock: Clock) -> Attempt:
     """Tries the likeliest system first, and goes on only while a further attempt should pay for itself."""
-    best = None
+    attempts: list[Attempt] = []
     for system in sorted(candidates(by_columns, by_rows), key=_prospect):
-        if best is not None:
+        if attempts:
+            best = attempts[0]
             price = cost.minimum_degree(system.size, system.most_edges, system.products, best.entries)
             if HOPE * (best.work - _prospect(system)) < price:
                 continue
         if (graph := system.graph(clock)) is not None:
-            attempt = measure(system, graph, "minimum degree", minimum_degree(graph, clock, by_fill=True))
-            best = attempt if best is None or attempt.work < best.work else best
-    if best is None:
+            attempts.append(measure(system, graph, "minimum degree", minimum_degree(graph, clock, by_fill=FILL)))
+            attempts = sorted(attempts, key=_by_work)[:DISSECTIONS]
+    if not attempts:
         raise MemoryLimitError("every form of the linear system has too many entries to be ordered")
-    system, graph = best.system, best.graph
-    if HOPE * (best.work - _prospect(system)) > cost.dissection(system.size, len(graph.adjacent)):
-        attempt = measure(system, graph, "nested dissection", nested_dissection(graph, clock))
-        best = attempt if attempt.work < best.work else best
+    best = attempts[0]
+    for rank, attempt in enumerate(attempts, start=1):
+        system, graph = attempt.system, attempt.graph
+        saving = HOPE2 * (best.work - _prospect(system)) / rank**2
+        if attempt.work < 2 * attempts[0].work and saving > cost.dissection(system.size, len(graph.adjacent)):
+            order = nested_dissection(graph, clock, **METIS)
+            best = min(best, measure(system, graph, "nested dissection", order), key=_by_work)
     return best
 
 
@@ -94,11 +107,19 @@ def measure(system: System, graph: Graph, ordering: str, order: Indices) -> Atte
     return Attempt(system, graph, ordering, tree, float(counts.sum()), float(counts @ counts))
 
 
+def _by_work(attempt: Attempt) -> float:
+    return attempt.work
+
+
 def _work(system: System, entries: float, flops: float) -> float:
-    update = cost.factorization(system.size, system.products, entries, flops)
-    return FACTORIZATIONS * (update + SOLVES * cost.substitution(system.size, entries))
+    nonzeros = system.by_columns.nonzeros
+    update = cost.factorization(system.size, nonzeros, system.products, entries, flops)
+    solve = cost.substitution(system.size, entries) + 2 * cost.product(nonzeros - system.links)
+    return FACTORIZATIONS * (update + SOLVES * solve)
 
 
 def _prospect(system: System) -> float:
-    """The work if the factor had no fill."""
-    return _work(system, system.most_edges / 2, system.clique**3 / 3)
+    """The work if the factor had little fill."""
+    rows = system.by_columns.rows
+    entries = min(OVERLAP * system.products, rows * rows / 2) + LINK_FILL * system.links
+    return _work(system, entries, system.clique**3 / 3)

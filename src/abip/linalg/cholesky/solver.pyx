@@ -10,7 +10,7 @@ from abip.linalg.buffers cimport doubles, ints
 from abip.linalg.cholesky.assembly cimport Assembly
 from abip.linalg.cholesky.factor cimport Factor
 from abip.linalg.cholesky.substitution cimport Substitution
-from abip.linalg.dense cimport axpy
+from abip.linalg.dense cimport axpy, dot
 from abip.linalg.linear_solver cimport LinearSolver
 from abip.linalg.matrix cimport Matrix
 
@@ -28,14 +28,14 @@ cdef class CholeskySolver(LinearSolver):
     cdef list owners
     cdef str description
     cdef Clock clock
-    cdef Matrix by_columns, by_rows
+    cdef Matrix G
     cdef Assembly matrix
     cdef readonly Factor factor
     cdef Substitution substitution
     cdef bint dual
     cdef double sign  # the system's matrix times this is G
     cdef Py_ssize_t size, p_size, q_size
-    cdef const int* order
+    cdef const int* place  # of each row, then each kept column, in the factor
     cdef const int* kept
     cdef double* diagonal  # Dp, then Dq; `residual` and `correction` are laid out alike
     cdef double* residual
@@ -46,15 +46,15 @@ cdef class CholeskySolver(LinearSolver):
         system, tree = plan.system, plan.supernodes
         self.owners, self.description, self.clock, self.dual = [], plan.description, clock, system.dual
         self.sign = -1 if self.dual else 1
-        self.by_columns, self.by_rows = Matrix(system.by_columns), Matrix(system.by_rows)
-        self.size, self.p_size, self.q_size = tree.size, self.by_columns.rows, self.by_columns.columns
+        self.G = Matrix(system.by_columns)
+        self.size, self.p_size, self.q_size = tree.size, self.G.rows, self.G.columns
         self.rows, self.columns = (self.q_size, self.p_size) if self.dual else (self.p_size, self.q_size)
         self.update_cost, self.solve_cost = plan.update_cost, plan.solve_cost
-        self.order, self.kept = ints(self.owners, tree.order), ints(self.owners, system.kept)
-        self.matrix = Assembly(system, tree.order)
+        self.place, self.kept = ints(self.owners, tree.position), ints(self.owners, system.kept)
+        self.matrix = Assembly(system, tree)
         self.factor = Factor(tree, self.matrix, plan.factor_threads)
         self.substitution = Substitution(self.factor, plan.solve_threads)
-        self.diagonal = doubles(self.owners, np.empty(3 * (self.rows + self.columns) + self.size))
+        self.diagonal = doubles(self.owners, np.empty(4 * (self.rows + self.columns)))
         self.residual = self.diagonal + self.rows + self.columns
         self.correction = self.residual + self.rows + self.columns
         self.reduced = self.correction + self.rows + self.columns
@@ -67,15 +67,14 @@ cdef class CholeskySolver(LinearSolver):
             raise ValueError("the diagonals do not fit the matrix")
         cdef const double[::1] dp = column_diagonal if self.dual else row_diagonal
         cdef const double[::1] dq = row_diagonal if self.dual else column_diagonal
-        cdef Py_ssize_t k, node
+        cdef Py_ssize_t k
         with nogil:
             for k in range(self.p_size):
-                self.diagonal[k] = dp[k]
+                self.diagonal[k] = self.matrix.diagonal[self.place[k]] = dp[k]
             for k in range(self.q_size):
                 self.diagonal[self.p_size + k], self.matrix.weight[k] = dq[k], 1 / dq[k]
-            for k in range(self.size):
-                node = self.order[k]
-                self.matrix.diagonal[k] = dp[node] if node < self.p_size else -dq[self.kept[node - self.p_size]]
+            for k in range(self.size - self.p_size):
+                self.matrix.diagonal[self.place[self.p_size + k]] = -dq[self.kept[k]]
             self.factor.factorize(self.clock)
         self.clock.check()
         self.factorizations += 1
@@ -91,25 +90,23 @@ cdef class CholeskySolver(LinearSolver):
     cdef void solve_once(self, const double* f, const double* g, double* p, double* q) noexcept nogil:
         cdef const double* weight = self.matrix.weight
         cdef double* reduced = self.reduced
-        cdef Py_ssize_t k, node
+        cdef const int* place = self.place
+        cdef double sign = self.sign
+        cdef Py_ssize_t k
         self.solves += 1
+        for k in range(self.p_size):
+            reduced[place[k]] = f[k]
+        for k in range(self.size - self.p_size):
+            reduced[place[self.p_size + k]] = -sign * g[self.kept[k]]
         for k in range(self.q_size):
-            q[k] = weight[k] * g[k]
-        for k in range(self.size):
-            node = self.order[k]
-            if node < self.p_size:
-                reduced[k] = f[node] - self.sign * self.matrix.by_rows.dot(k, q)
-            else:
-                reduced[k] = -self.sign * g[self.kept[node - self.p_size]]
+            self.matrix.by_columns.add_column(k, -sign * weight[k] * g[k], reduced)
         self.substitution.solve(reduced)
         for k in range(self.q_size):
-            q[k] = weight[k] * (g[k] + self.sign * self.matrix.by_columns.dot(k, reduced))
-        for k in range(self.size):
-            node = self.order[k]
-            if node < self.p_size:
-                p[node] = reduced[k]
-            else:
-                q[self.kept[node - self.p_size]] = self.sign * reduced[k]
+            q[k] = weight[k] * (g[k] + sign * self.matrix.by_columns.dot(k, reduced))
+        for k in range(self.size - self.p_size):
+            q[self.kept[k]] = sign * reduced[place[self.p_size + k]]
+        for k in range(self.p_size):
+            p[k] = reduced[place[k]]
 
     cdef double refine(self, const double* f, const double* g, double* p, double* q, double tolerance) noexcept nogil:
         """Iterative refinement. A round that makes the residual worse is taken back."""
@@ -123,12 +120,12 @@ cdef class CholeskySolver(LinearSolver):
             if not error > tolerance:
                 break
             self.solve_once(self.residual, self.residual + self.p_size, dp, dq)
-            axpy(self.p_size, 1, dp, p)
-            axpy(self.q_size, 1, dq, q)
+            axpy(self.p_size, -self.sign, dp, p)
+            axpy(self.q_size, -self.sign, dq, q)
             before, error = error, self.measure_residual(f, g, p, q) / scale
             if error > before:
-                axpy(self.p_size, -1, dp, p)
-                axpy(self.q_size, -1, dq, q)
+                axpy(self.p_size, self.sign, dp, p)
+                axpy(self.q_size, self.sign, dq, q)
             if error > REFINEMENT_GAIN * before:
                 break
         return first
@@ -136,19 +133,22 @@ cdef class CholeskySolver(LinearSolver):
     cdef double measure_residual(
         self, const double* f, const double* g, const double* p, const double* q
     ) noexcept nogil:
+        """Leaves the residual, times `-sign`, in `residual`."""
         cdef double* rest = self.residual + self.p_size
         cdef Py_ssize_t k
         for k in range(self.p_size):
-            self.residual[k] = f[k] - self.diagonal[k] * p[k] - self.sign * self.by_rows.dot(k, q)
+            self.residual[k] = self.sign * (self.diagonal[k] * p[k] - f[k])
         for k in range(self.q_size):
-            rest[k] = g[k] - self.diagonal[self.p_size + k] * q[k] + self.sign * self.by_columns.dot(k, p)
+            rest[k] = self.sign * (self.diagonal[self.p_size + k] * q[k] - g[k])
+        self.G.skew_product(p, q, self.residual, rest)
         return self.weighted_norm(self.residual, rest)
 
     cdef double weighted_norm(self, const double* f, const double* g) noexcept nogil:
-        cdef double total = 0
+        cdef double* scaled = self.reduced
         cdef Py_ssize_t k
         for k in range(self.p_size):
-            total += f[k] * f[k] / self.diagonal[k]
+            scaled[k] = f[k] / self.diagonal[k]
+        cdef double total = dot(self.p_size, f, scaled)
         for k in range(self.q_size):
-            total += g[k] * g[k] * self.matrix.weight[k]
-        return sqrt(total)
+            scaled[k] = g[k] * self.matrix.weight[k]
+        return sqrt(total + dot(self.q_size, g, scaled))

@@ -27,17 +27,29 @@ cdef class Substitution:
 
     cdef void solve(self, double* x) noexcept nogil:
         """x = (L D L')^-1 x"""
-        self.schedule.begin_sweep()
+        cdef const Supernode* node = self.tree.node
+        cdef const double* values = self.factor.values
+        cdef const double* pivot = self.factor.pivot
+        cdef const int* rows = self.tree.rows
+        cdef Py_ssize_t s
         if self.schedule.threads == 1:
-            self.forward(x, self.spaces)
+            for s in range(self.tree.count):
+                forward_triangle(node + s, values, x)
+                push(node + s, values, rows, 0, node[s].below, x, self.spaces)
+        else:
             self.schedule.begin_sweep()
-            self.backward(x, self.spaces)
-            return
-        with parallel(num_threads=self.schedule.threads):
-            self.forward(x, self.spaces + <Py_ssize_t>threadid() * self.tree.tallest)
-        self.schedule.begin_sweep()
-        with parallel(num_threads=self.schedule.threads):
-            self.backward(x, self.spaces + <Py_ssize_t>threadid() * self.tree.tallest)
+            with parallel(num_threads=self.schedule.threads):
+                self.forward(x, self.spaces + <Py_ssize_t>threadid() * self.tree.tallest)
+        for s in range(self.tree.size):
+            x[s] /= pivot[s]
+        if self.schedule.threads == 1:
+            for s in range(self.tree.count - 1, -1, -1):
+                pull(node + s, values, rows, 0, node[s].below, x, self.spaces)
+                backward_triangle(node + s, values, x)
+        else:
+            self.schedule.begin_sweep()
+            with parallel(num_threads=self.schedule.threads):
+                self.backward(x, self.spaces + <Py_ssize_t>threadid() * self.tree.tallest)
 
     cdef void forward(self, double* x, double* space) noexcept nogil:
         """A subtree pushes its results into its own rows. A supernode of the top pulls what it is owed."""
@@ -56,10 +68,9 @@ cdef class Substitution:
                         update = &self.tree.updates[k]
                         self.schedule.wait_for(update.source)
                         push(&self.tree.node[update.source], values, rows, update.skip, update.count, x, space)
-                if node.width > 1:
-                    forward_triangle(node, values + node.values, x + node.first)
+                forward_triangle(node, values, x)
                 own = node.below
-                while end < self.tree.size and own and rows[node.rows + own - 1] >= end:
+                while own and rows[node.rows + own - 1] >= end:
                     own -= 1
                 push(node, values, rows, 0, own, x, space)
                 self.schedule.finish(s)
@@ -69,25 +80,22 @@ cdef class Substitution:
         cdef const Supernode* node
         cdef const double* values = self.factor.values
         cdef const int* rows = self.tree.rows
-        cdef int j, s, near, task = self.schedule.count - 1 - self.schedule.take()
+        cdef int s, near, task = self.schedule.count - 1 - self.schedule.take()
         while task >= 0:
             for s in range(self.schedule.task[task].end - 1, self.schedule.task[task].begin - 1, -1):
                 node = &self.tree.node[s]
-                for j in range(node.first, node.first + node.width):
-                    x[j] /= self.factor.pivot[j]
                 near = node.below
-                if task >= self.schedule.subtrees and near:  # the far rows need not wait for the parent
+                if task >= self.schedule.subtrees:  # the far rows need not wait for the parent
                     near = 0
                     while near < node.below and self.tree.owner[rows[node.rows + near]] == node.parent:
                         near += 1
                     if near < node.below:
                         self.schedule.wait_for(self.tree.owner[rows[node.rows + near]])
                         pull(node, values, rows, near, node.below - near, x, space)
-                if near:
+                if node.parent >= 0:
                     self.schedule.wait_for(node.parent)
-                    pull(node, values, rows, 0, near, x, space)
-                if node.width > 1:
-                    backward_triangle(node, values + node.values, x + node.first)
+                pull(node, values, rows, 0, near, x, space)
+                backward_triangle(node, values, x)
                 self.schedule.finish(s)
             task = self.schedule.count - 1 - self.schedule.take()
 
@@ -151,6 +159,8 @@ cdef inline void pull(
 cdef inline void forward_triangle(const Supernode* node, const double* block, double* x) noexcept nogil:
     cdef Py_ssize_t i, j, height = node.width + node.below
     cdef double known
+    block += node.values
+    x += node.first
     if node.width >= BLAS_TRIANGLE:
         unit_lower_solve(b"N", node.width, block, height, x)
         return
@@ -163,6 +173,8 @@ cdef inline void forward_triangle(const Supernode* node, const double* block, do
 cdef inline void backward_triangle(const Supernode* node, const double* block, double* x) noexcept nogil:
     cdef Py_ssize_t i, j, height = node.width + node.below
     cdef double known
+    block += node.values
+    x += node.first
     if node.width >= BLAS_TRIANGLE:
         unit_lower_solve(b"T", node.width, block, height, x)
         return

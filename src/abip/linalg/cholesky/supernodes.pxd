@@ -20,7 +20,7 @@ cdef struct Update:
 @cython.final
 cdef class Supernodes:
     cdef list owners
-    cdef readonly object order
+    cdef readonly object order, position
     cdef readonly int size, count, tallest
     cdef readonly int64_t entries
     cdef Supernode* node

@@ -3,6 +3,7 @@ from abip.linalg.ordering.graph import Graph
 
 class Supernodes:
     order: Indices
+    position: Indices
     size: int
     count: int
     tallest: int

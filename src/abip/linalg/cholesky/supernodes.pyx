@@ -20,15 +20,16 @@ cdef double NODE_COST = 100.0
 
 @cython.final
 cdef class Supernodes:
-    """`order` lists the graph's nodes as the factor's columns. `entries` counts the values to store."""
+    """`order` lists the graph's nodes as the factor's columns, and `position` is its inverse."""
 
     def __init__(self, graph, const int[::1] old_order, const int[::1] parent, const int[::1] count):
         cdef Py_ssize_t j, n = old_order.shape[0]
         cdef const int[::1] start = graph.start, adjacent = graph.adjacent
         cdef int[:, ::1] work = np.empty((5, n), np.int32)
-        cdef int[::1] width = work[0], below = work[1], root = work[2], position = work[3]
-        self.owners, self.size, self.order = [], n, np.empty(n, np.int32)
-        cdef int[::1] order = self.order
+        cdef int[::1] width = work[0], below = work[1], root = work[2]
+        self.owners, self.size = [], n
+        self.order, self.position = np.empty((2, n), np.int32)
+        cdef int[::1] order = self.order, position = self.position
         with nogil:
             amalgamate(parent, count, width, below, root, work[3], work[4])
             renumber(old_order, root, width, order, position, work[4])

@@ -1,9 +1,12 @@
 """The ADMM-based interior-point method."""
 
+from abip.clock import Stopped
 from abip.events import Planned
 from abip.linalg.cholesky import cholesky_solver
-from abip.result import Status
-from abip.solver.abip.barrier import Barrier
+from abip.result import CONCLUSIONS, Status
+from abip.solver.abip.barrier import follow_path
+from abip.solver.abip.monitor import Monitor
+from abip.solver.abip.path import Path
 from abip.solver.abip.strategy import select
 from abip.solver.context import Context
 from abip.solver.embedding import Embedding
@@ -20,4 +23,10 @@ def solve(form: StandardForm, termination: Termination, context: Context) -> Sta
         strategy = select(settings.strategy, embedding.steps_per_factorization)
         context.strategy = strategy.name
         context.report(Planned("abip", strategy.name, solver.describe(), context.threads))
-        return Barrier(embedding, strategy, termination, context).run()
+        path = Path(embedding)
+        monitor = Monitor(embedding, path, termination, context)
+        try:
+            status = follow_path(embedding, path, strategy, monitor, context)
+        except Stopped:
+            status = context.stop_status
+        return Status.OPTIMAL if status not in CONCLUSIONS and monitor.offer_best() else status

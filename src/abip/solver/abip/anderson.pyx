@@ -7,67 +7,60 @@ from scipy.linalg.cython_lapack cimport dposv
 import numpy as np
 
 from abip.linalg.buffers cimport doubles
-from abip.linalg.dense cimport dot, gemv
+from abip.linalg.dense cimport gemv
 
-cdef double REGULARIZATION = 1e-10  # of the Gram matrix's trace: successive changes can be nearly parallel
+cdef double REGULARIZATION = 1e-10  # of the Gram matrix's trace: successive residuals can be nearly parallel
 
 
 @cython.final
 cdef class Anderson:
+    """The map writes its plain next point into `image()` and its residual into `residual()`, so nothing is
+    copied. Setting `seen` to 0 forgets the past.
+    """
+
     def __init__(self, Py_ssize_t size, int memory):
-        self.owners, self.size, self.memory = [], size, min(memory, <int>MAX_MEMORY)
-        self.residual_changes = doubles(self.owners, np.empty(2 * (self.memory + 1) * size))
-        self.image_changes = self.residual_changes + self.memory * size
-        self.last_residual = self.image_changes + self.memory * size
-        self.last_image = self.last_residual + size
+        self.owners, self.size, self.slots = [], size, min(memory + 1, <int>MAX_SLOTS)
+        self.mixed = doubles(self.owners, np.empty((2 * self.slots + 1) * size))
+        self.images, self.residuals = self.mixed + size, self.mixed + (self.slots + 1) * size
 
-    cdef void clear(self) noexcept nogil:
-        self.seen = 0
+    cdef double* next_point(self) noexcept nogil:
+        """The mix of the recent images whose residuals cancel best.
 
-    cdef void accelerate(self, double* image, const double* residual) noexcept nogil:
-        """Replaces `image`, the plain next point, by the mix of recent ones whose residuals cancel best.
-
-        If the last mix made the residual grow, goes back to the plain point before it and forgets the rest.
+        If the last mix made the residual grow, goes back to the plain image before it and forgets the rest.
         """
-        if self.memory == 0:
-            return
-        cdef double norm = dot(self.size, residual, residual)
-        if self.seen > 1 and norm > self.last_norm:
-            memcpy(image, self.last_image, self.size * sizeof(double))
+        cdef int k, newest = self.seen % self.slots, before = (self.seen + self.slots - 1) % self.slots
+        cdef int count = min(self.seen + 1, self.slots)
+        cdef double* plain = self.image()
+        cdef double weights[MAX_SLOTS]
+        if self.slots == 1:
+            return <double*>memcpy(self.mixed, plain, self.size * sizeof(double))
+        gemv(b"T", self.size, count, 1, self.residuals, self.size, self.residual(), 0, self.gram[newest])
+        for k in range(count):
+            self.gram[k][newest] = self.gram[newest][k]
+        if self.seen > 1 and self.gram[newest][newest] > self.gram[before][before]:
             self.seen = 0
-            return
-        self.last_norm = norm
+            return <double*>memcpy(self.mixed, self.images + before * self.size, self.size * sizeof(double))
         self.seen += 1
-        if self.seen == 1:
-            memcpy(self.last_image, image, self.size * sizeof(double))
-            memcpy(self.last_residual, residual, self.size * sizeof(double))
-            return
-        cdef Py_ssize_t k
-        cdef int slot = (self.seen - 2) % self.memory, count = min(self.seen - 1, self.memory)
-        cdef double* residual_change = self.residual_changes + slot * self.size
-        cdef double* image_change = self.image_changes + slot * self.size
-        cdef double weights[MAX_MEMORY]
-        for k in range(self.size):
-            residual_change[k], self.last_residual[k] = residual[k] - self.last_residual[k], residual[k]
-        for k in range(self.size):
-            image_change[k], self.last_image[k] = image[k] - self.last_image[k], image[k]
-        gemv(b"T", self.size, count, 1, self.residual_changes, self.size, residual_change, 0, self.gram[slot])
-        for k in range(count):
-            self.gram[k][slot] = self.gram[slot][k]
-            self.overlap[k] += self.gram[slot][k]
-        self.overlap[slot] = dot(self.size, residual_change, residual)
-        if self.solve_weights(count, weights):
-            gemv(b"N", self.size, count, -1, self.image_changes, self.size, weights, 1, image)
+        if count == 1 or not self.solve_weights(count, newest, weights):
+            return plain
+        gemv(b"N", self.size, count, 1, self.images, self.size, weights, 0, self.mixed)
+        return self.mixed
 
-    cdef bint solve_weights(self, int count, double* weights) noexcept nogil:
-        cdef double matrix[MAX_MEMORY][MAX_MEMORY]
-        cdef double trace = 0
-        cdef int k, info, one = 1, stride = MAX_MEMORY
-        memcpy(matrix, self.gram, count * MAX_MEMORY * sizeof(double))
-        for k in range(count):
-            trace += matrix[k][k]
-        for k in range(count):
-            matrix[k][k] += REGULARIZATION * trace
-            weights[k] = self.overlap[k]
+    cdef bint solve_weights(self, int count, int newest, double* weights) noexcept nogil:
+        """Least squares over the differences from the newest residual, so that the weights sum to 1."""
+        cdef double matrix[MAX_SLOTS][MAX_SLOTS]
+        cdef const double* overlap = self.gram[newest]
+        cdef double trace = 0, total = 0
+        cdef int i, j, info, one = 1, stride = MAX_SLOTS
+        for i in range(count):
+            weights[i] = overlap[newest] - overlap[i]
+            for j in range(count):
+                matrix[i][j] = (self.gram[i][j] - overlap[j]) + weights[i]
+            trace += self.gram[i][i]
+        for i in range(count):
+            matrix[i][i] += REGULARIZATION * trace
         dposv("L", &count, &one, &matrix[0][0], &stride, weights, &count, &info)
+        for i in range(count):
+            total += weights[i]
+        weights[newest] += 1 - total
         return info == 0

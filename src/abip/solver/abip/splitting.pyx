@@ -4,7 +4,8 @@
     u  = the barrier's prox of 2 ut - w
     w += relaxation * (u - ut)
 
-`w` and `ut` are held as steps from a `base` point, so that the linear solver's rounding shrinks with them.
+`w` and the prox live in coordinates scaled by `sqrt(R)`, where the barrier's weight is `mu` throughout.
+`ut` is solved for as a step from a `base` point, so that the linear solver's rounding shrinks with the step.
 """
 
 cimport cython
@@ -14,73 +15,111 @@ from libc.string cimport memcpy
 import numpy as np
 
 from abip.clock cimport Clock
-from abip.linalg.buffers cimport doubles
-from abip.linalg.dense cimport axpy, dot
+from abip.linalg.buffers cimport Distinct, doubles
+from abip.linalg.dense cimport dot
 from abip.solver.abip.anderson cimport Anderson
 from abip.solver.abip.path cimport Path
 from abip.solver.embedding cimport Embedding
 
-cdef double TRUSTED = 1e-3  # a linear solver less exact than this is corrected at every step
+cdef enum:
+    BLOCK = 512  # coordinates at a time, so that their errors are summed from the first-level cache
+
+cdef double TRUSTED = 1e-3  # against the path's own scale; a less exact solver is corrected at every step
 
 
 @cython.final
 cdef class Splitting:
-    """`error` is the root mean square, over the cone, of the relative mismatch of `u` and `ut`."""
+    """`error` is the root mean square, over the cone, of the relative mismatch of `u` and `ut`.
 
-    def __init__(self, Path path, double relaxation, int memory, Clock clock):
+    `linear_error` is the linear solver's relative residual in the current metric.
+    """
+
+    cdef list owners
+    cdef Embedding embedding
+    cdef Path path
+    cdef Anderson anderson
+    cdef Clock clock
+    cdef double* root  # sqrt(R)
+    cdef double* base
+    cdef double* known  # (R + Q) base + mu q
+    cdef double* reflected  # 2 ut - w
+    cdef double* rhs
+    cdef double* step
+    cdef double relaxation, largest_move
+    cdef readonly bint careful
+    cdef readonly double error, linear_error
+
+    def __init__(self, Path path, double relaxation, int memory, double largest_move, Clock clock):
         cdef Py_ssize_t size = path.embedding.size
         self.owners, self.path, self.embedding, self.clock = [], path, path.embedding, clock
-        self.anderson, self.relaxation = Anderson(size, memory), relaxation
-        self.metric, self.image = np.empty(size), np.empty(size)
-        self.R, self.Qbase = doubles(self.owners, self.metric), doubles(self.owners, self.image)
-        self.root = doubles(self.owners, np.zeros(7 * size))
-        self.spread, self.base, self.w = self.root + size, self.root + 2 * size, self.root + 3 * size
-        self.rhs, self.step, self.local = self.root + 4 * size, self.root + 5 * size, self.root + 6 * size
+        self.anderson, self.relaxation, self.largest_move = Anderson(size, memory), relaxation, largest_move
+        self.root = doubles(self.owners, np.zeros(6 * size))
+        self.base, self.known, self.reflected = self.root + size, self.root + 2 * size, self.root + 3 * size
+        self.rhs, self.step = self.root + 4 * size, self.root + 5 * size
 
     def reset_metric(self, double rho):
-        """Takes the barrier's Hessian `v / u` at the path's point, with the proximal floor `rho`."""
-        cdef Py_ssize_t k
+        """Takes the barrier's Hessian `v / u` at the path's point, with the proximal term `rho` as a floor."""
         cdef Embedding e = self.embedding
-        cdef double mu = self.path.mu
         cdef const double* u = self.path.u
+        cdef double* root = self.root
+        cdef double* R = e.metric
+        cdef double floor = sqrt(rho), scale = sqrt(self.path.mu), tolerance
+        cdef Py_ssize_t k
         with nogil:
             for k in range(e.size):
-                self.R[k] = rho
+                root[k] = floor
             for k in range(e.cone_begin, e.cone_end):
-                self.R[k] = mu / (u[k] * u[k])
-            for k in range(e.rows):
-                self.R[k] = max(self.R[k], rho)
-            for k in range(e.first_x, e.size):
-                self.R[k] = max(self.R[k], rho)
+                root[k] = scale / u[k]
+            for k in range(e.cone_begin, e.rows):
+                root[k] = max(root[k], floor)
+            for k in range(e.first_x, e.cone_end):
+                root[k] = max(root[k], floor)
             for k in range(e.size):
-                self.root[k] = sqrt(self.R[k])
-            self.restart()
-        self.linear_error = e.set_metric(self.metric, self.path.point, self.image, TRUSTED)
-        self.careful = not self.linear_error <= TRUSTED
+                R[k], self.rhs[k] = root[k] * root[k], root[k] * u[k]
+            tolerance = TRUSTED * scale * sqrt((e.cone_end - e.cone_begin) / dot(e.size, self.rhs, self.rhs))
+            e.apply(u, self.known)
+        self.linear_error = e.refactorize(u, self.known, tolerance)
+        self.careful = not self.linear_error <= tolerance
+        with nogil:
+            self.rebase()
 
     def keep_metric(self):
         """Goes on from the path's point and `mu` in the metric at hand."""
         with nogil:
-            self.restart()
+            self.embedding.apply(self.path.u, self.known)
+            self.rebase()
 
     def run(self, long most, double target):
-        """Steps until the error reaches `target`, at most `most` times. Returns the number of steps."""
-        cdef long first = self.steps
+        """From `w = u + v / R`, steps until the error reaches `target`, at most `most` times.
+
+        Moves the path's point to the last `u`, and returns the number of steps.
+        """
+        cdef Embedding e = self.embedding
+        cdef double* w = self.anderson.mixed
+        cdef double mu = self.path.mu
+        cdef Py_ssize_t k
+        cdef long steps = 0
         with nogil:
-            while self.steps - first < most:
-                if not self.fresh:
-                    self.anderson.accelerate(self.w, self.step)
-                    if self.careful:
-                        self.rebase()
-                self.error, self.fresh = self.iterate(), False
-                self.steps += 1
-                if not self.error > target or self.clock.expired():
+            self.anderson.seen = 0
+            for k in range(e.size):
+                w[k] = self.root[k] * self.base[k]
+            for k in range(e.cone_begin, e.cone_end):
+                w[k] += mu / w[k]
+            while True:
+                self.error = self.iterate(w)
+                steps += 1
+                if steps >= most or not self.error > target or self.clock.expired():
                     break
-        self.clock.check()
-        return self.steps - first
+                if self.careful:
+                    self.move_path(INFINITY)
+                    e.apply(self.path.u, self.known)
+                    self.rebase()
+                w = self.anderson.next_point()
+            self.move_path(self.largest_move)
+        return steps
 
     def step_back(self):
-        """Returns the path to where the last run began, unless `careful` moved the base since."""
+        """Returns the path to the point at which the metric was taken."""
         memcpy(self.path.u, self.embedding.anchor, self.embedding.size * sizeof(double))
 
     def linear_point(self):
@@ -89,104 +128,92 @@ cdef class Splitting:
         cdef double[::1] ut = result
         cdef Py_ssize_t k
         for k in range(self.embedding.size):
-            ut[k] = self.path.u[k]
-        for k in range(self.embedding.cone_begin, self.embedding.cone_end):
-            ut[k] -= self.step[k] / self.root[k]
+            ut[k] = self.base[k] + self.step[k]
         return result
 
-    def project(self):
-        """The feasibility projection: one linear step at `mu = 0`, from the larger of `u` and `v / R`.
-
-        Returns the point, free of the path's infeasibility `mu q`, and its sum of `|u v|` over the cone.
-        """
-        result = np.zeros(self.embedding.size)
-        cdef double[::1] point = result
-        cdef Embedding e = self.embedding
-        cdef const double* u = self.path.u
-        cdef double* w = self.local
-        cdef double products = 0
-        cdef Py_ssize_t k
-        with nogil:
-            memcpy(w, u, e.size * sizeof(double))
-            for k in range(e.cone_begin, e.cone_end):
-                w[k] = max(u[k], self.spread[k] / u[k])
-            for k in range(e.size):
-                self.rhs[k] = self.R[k] * (w[k] - self.base[k]) - self.Qbase[k]
-            e.resolve(self.rhs, &point[0], TRUSTED * TRUSTED if self.careful else INFINITY)
-            axpy(e.size, 1, self.base, &point[0])
-            for k in range(e.cone_begin, e.cone_end):
-                products += fabs(point[k] * self.R[k] * (w[k] - point[k]))
-        return result, products
-
-    cdef void restart(self) noexcept nogil:
-        """w = u + v / R"""
-        cdef double mu = self.path.mu
-        cdef Py_ssize_t k
-        for k in range(self.embedding.size):
-            self.base[k], self.w[k] = self.path.u[k], 0
-        for k in range(self.embedding.cone_begin, self.embedding.cone_end):
-            self.spread[k] = mu / self.R[k]
-            self.w[k] = self.spread[k] / self.base[k]
-        self.embedding.apply(self.base, self.Qbase)
-        self.anderson.clear()
-        self.fresh = True
-
     cdef void rebase(self) noexcept nogil:
-        """Moves the base to `u`, which makes the next solve correct the errors of those before it."""
-        cdef Py_ssize_t k
-        cdef double* remembered = self.anderson.last_image
-        cdef double move
-        for k in range(self.embedding.size):
-            move, self.base[k] = self.path.u[k] - self.base[k], self.path.u[k]
-            self.w[k] -= move
-            remembered[k] -= move
-        self.embedding.apply(self.base, self.Qbase)
-
-    cdef double iterate(self) noexcept nogil:
-        """One step. Leaves `sqrt(R) (u - ut)` in `step`, and returns the error."""
-        cdef Py_ssize_t k, begin = self.embedding.cone_begin, count = self.embedding.cone_end - self.embedding.cone_begin
-        cdef double mu = self.path.mu
+        """Moves the base to the path's point, whose image under `Q` is in `known`."""
+        cdef const double* u = self.path.u
         cdef const double* q = self.path.q
+        cdef const double* R = self.embedding.metric
+        cdef double* known = self.known
+        cdef double mu = self.path.mu
+        cdef Py_ssize_t k
+        memcpy(self.base, u, self.embedding.size * sizeof(double))
+        self.embedding.make_skew(u, known, mu)
         for k in range(self.embedding.size):
-            self.rhs[k] = self.R[k] * self.w[k] - (self.Qbase[k] + mu * q[k])
-        self.embedding.resolve(self.rhs, self.step, INFINITY)
-        follow(self, 0, begin)
-        follow(self, self.embedding.cone_end, self.embedding.size)
-        prox(
-            count, self.relaxation, self.base + begin, self.spread + begin, self.root + begin,
-            self.w + begin, self.step + begin, self.path.u + begin, self.local + begin,
+            known[k] += R[k] * u[k] + mu * q[k]
+
+    cdef double iterate(self, const double* w) noexcept nogil:
+        """One step. Hands the plain next `w` to Anderson, and returns the error."""
+        cdef Py_ssize_t k, count, begin = self.embedding.cone_begin, end = self.embedding.cone_end
+        cdef double* image = self.anderson.image()
+        cdef double* change = self.anderson.residual()
+        cdef double* rhs = self.rhs
+        cdef double local[BLOCK]
+        cdef double total = 0
+        for k in range(self.embedding.size):
+            rhs[k] = self.root[k] * w[k] - self.known[k]
+        self.embedding.resolve(rhs, self.step, INFINITY)
+        follow(begin, self.relaxation, self.root, self.base, self.step, w, image, change)
+        follow(
+            self.embedding.size - end, self.relaxation, self.root + end, self.base + end, self.step + end,
+            w + end, image + end, change + end,
         )
-        return sqrt(dot(count, self.local + begin, self.local + begin) / count) / (2 * mu)
+        k = begin
+        while k < end:
+            count = min(<Py_ssize_t>BLOCK, end - k)
+            prox(
+                count, self.path.mu, self.relaxation, self.root + k, self.base + k, self.step + k, <double*>w + k,
+                image + k, change + k, self.reflected + k, local,
+            )
+            total += dot(count, local, local)
+            k += count
+        return sqrt(total / (end - begin)) / (2 * self.path.mu)
+
+    cdef void move_path(self, double factor) noexcept nogil:
+        """Off the cone takes `ut`. On it takes the prox, in the form that does not cancel, but moves no
+        coordinate from the base by more than `factor`: so far away, the metric says nothing.
+        """
+        cdef double* u = self.path.u
+        cdef const double* base = self.base
+        cdef double z, large, value, low, high, mu = self.path.mu, shrink = 1 / factor
+        cdef Py_ssize_t k
+        for k in range(self.embedding.cone_begin):
+            u[k] = base[k] + self.step[k]
+        for k in range(self.embedding.cone_end, self.embedding.size):
+            u[k] = base[k] + self.step[k]
+        for k in range(self.embedding.cone_begin, self.embedding.cone_end):
+            z = self.reflected[k]
+            large = (fabs(z) + sqrt(z * z + 4 * mu)) / 2
+            value = (large * large if z >= 0 else mu) / (large * self.root[k])
+            low, high = base[k] * shrink, base[k] * factor
+            value = value if value > low else low
+            u[k] = value if value < high else high
 
 
-cdef inline void follow(Splitting self, Py_ssize_t begin, Py_ssize_t end) noexcept nogil:
-    """Off the cone the prox is the identity. `u` reports `ut`, which does not swing with `w`."""
+cdef inline void follow(
+    Py_ssize_t count, double relaxation, const double* root, const double* base, const double* step,
+    const double* w, Distinct image, Distinct change,
+) noexcept nogil:
+    """Off the cone the prox is the identity."""
     cdef Py_ssize_t k
-    cdef double change
-    for k in range(begin, end):
-        self.path.u[k], change = self.base[k] + self.step[k], self.step[k] - self.w[k]
-        self.w[k] += self.relaxation * change
-        self.step[k] = change * self.root[k]
-
-
-cdef extern from *:
-    ctypedef double* Distinct "double* __restrict"  # aliases no other argument, so the loop can be vectorised
+    for k in range(count):
+        change[k] = root[k] * (base[k] + step[k]) - w[k]
+        image[k] = w[k] + relaxation * change[k]
 
 
 cdef inline void prox(
-    Py_ssize_t count, double relaxation, Distinct base, Distinct spread, Distinct root,
-    Distinct w, Distinct step, Distinct u, Distinct local,
+    Py_ssize_t count, double mu, double relaxation, Distinct root, Distinct base, Distinct step, Distinct w,
+    Distinct image, Distinct change, Distinct reflected, Distinct local,
 ) noexcept nogil:
-    """u = (z + sqrt(z^2 + 4 mu / R)) / 2, in the form that does not cancel."""
+    """u = (z + sqrt(z^2 + 4 mu)) / 2. `local` is `(u - ut) (1 / u + 1 / v)`, times `mu`."""
     cdef Py_ssize_t k
-    cdef double z, width, large, small, change
+    cdef double ut, z, width
     for k in range(count):
-        z = base[k] + (2 * step[k] - w[k])
-        width = sqrt(z * z + 4 * spread[k])
-        large = (fabs(z) + width) / 2
-        small = spread[k] / large
-        u[k] = large if z >= 0 else small
-        change = (u[k] - base[k]) - step[k]
-        w[k] += relaxation * change
-        step[k] = change * root[k]
-        local[k] = step[k] * root[k] * width
+        ut = root[k] * (base[k] + step[k])
+        reflected[k] = z = 2 * ut - w[k]
+        width = sqrt(z * z + 4 * mu)
+        change[k] = (width - w[k]) / 2
+        image[k] = w[k] + relaxation * change[k]
+        local[k] = change[k] * width
