@@ -79,7 +79,7 @@ def _with_presolve(judge: Judge, lp: LinearProgram, context: Context) -> Status 
             return Status.OPTIMAL
     else:
         status = _iterate(judge, reduction.lp, context)
-        if status is not Status.NUMERICAL_ERROR or (matrix.rows, matrix.columns) == (lp.A.rows, lp.A.columns):
+        if status is not Status.NUMERICAL_ERROR:
             return status
     context.report(Notice("The presolved model gave no answer that holds; solving the model as read."))
     return None

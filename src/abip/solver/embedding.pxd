@@ -23,6 +23,7 @@ cdef class Embedding:
 
     cdef void apply(self, const double* u, double* out) noexcept nogil
     cdef void make_skew(self, const double* u, double* image, double mu) noexcept nogil
-    cdef double refactorize(self, const double* u, const double* image, double tolerance) except? -1
-    cdef void resolve(self, double* r, double* out, double tolerance) noexcept nogil
+    cdef int refactorize(self) except -1
+    cdef double eliminate_tau(self, const double* u, const double* image, double tolerance) noexcept nogil
+    cdef double resolve(self, double* r, double* out, double tolerance) noexcept nogil
     cdef double solve_fixed(self, double* r, double* out, double tolerance) noexcept nogil

@@ -80,42 +80,47 @@ cdef class Embedding:
             image[self.tau] = 0
             image[self.tau] = -dot(self.size, u, image) / u[self.tau]
 
-    cdef double refactorize(self, const double* u, const double* image, double tolerance) except? -1:
-        """Prepares solves with `R + Q`, once `metric` holds `R`. Returns the linear solver's relative error.
-
-        `tau` is eliminated along a nearby point `u`, whose `image` is `Q u`, and not along its own axis.
-        The right-hand side `(R + Q) u` shrinks with `mu`; the column `(-b, c)` does not, and would cancel.
-        """
+    cdef int refactorize(self) except -1:
+        """Prepares `solve_fixed`, once `metric` holds `R`."""
         cdef double[::1] folded = self.column_diagonal
         cdef const double* R = self.metric
-        cdef double* adjoint = self.adjoint
-        cdef double* lift = self.lift
         cdef Py_ssize_t k
-        cdef double error
         for k in range(folded.shape[0]):
             folded[k] = R[self.first_x + k]
         for k in range(self.bounds):
             self.bound_weight[k] = 1 / R[self.rows + k]
             folded[self.bound_column[k]] += self.bound_weight[k]
         self.solver.update(self.row_diagonal, self.column_diagonal)
-        with nogil:
-            memcpy(self.anchor, u, self.size * sizeof(double))
-            for k in range(self.size):
-                adjoint[k] = R[k] * u[k] + image[k]
-            error = self.solve_fixed(adjoint, lift, tolerance)
-            for k in range(self.size):
-                lift[k] = u[k] - lift[k]
-                adjoint[k] = R[k] * lift[k]
-            self.denominator = dot(self.size, adjoint, lift)
-            for k in range(self.size):
-                adjoint[k] = R[k] * u[k] - image[k]
+        return 0
+
+    cdef double eliminate_tau(self, const double* u, const double* image, double tolerance) noexcept nogil:
+        """Prepares `resolve`, after `refactorize`. Returns the linear solver's relative error.
+
+        `tau` is eliminated along a nearby point `u`, whose `image` is `Q u`, and not along its own axis.
+        The right-hand side `(R + Q) u` shrinks with `mu`; the column `(-b, c)` does not, and would cancel.
+        """
+        cdef const double* R = self.metric
+        cdef double* adjoint = self.adjoint
+        cdef double* lift = self.lift
+        cdef Py_ssize_t k
+        memcpy(self.anchor, u, self.size * sizeof(double))
+        for k in range(self.size):
+            adjoint[k] = R[k] * u[k] + image[k]
+        cdef double error = self.solve_fixed(adjoint, lift, tolerance)
+        for k in range(self.size):
+            lift[k] = u[k] - lift[k]
+            adjoint[k] = R[k] * lift[k]
+        self.denominator = dot(self.size, adjoint, lift)
+        for k in range(self.size):
+            adjoint[k] = R[k] * u[k] - image[k]
         return error
 
-    cdef void resolve(self, double* r, double* out, double tolerance) noexcept nogil:
+    cdef double resolve(self, double* r, double* out, double tolerance) noexcept nogil:
         """out = (R + Q)^-1 r, with `out` as the warm start. Spoils `r`."""
         cdef double along = dot(self.size, self.anchor, r)
-        self.solve_fixed(r, out, tolerance)
+        cdef double error = self.solve_fixed(r, out, tolerance)
         axpy(self.size, (along - dot(self.size, self.adjoint, out)) / self.denominator, self.lift, out)
+        return error
 
     cdef double solve_fixed(self, double* r, double* out, double tolerance) noexcept nogil:
         """Solves with `tau` held at 0. Each `z` is eliminated in closed form, so the system keeps its rows."""

@@ -36,7 +36,9 @@ class Termination:
         self._cone = slice(form.equalities, self._tau + 1 + form.nonnegatives)
         primal, dual = unscaling.primal_scale / (1 + judge.b_norm), unscaling.dual_scale / (1 + judge.c_norm)
         bounds = primal * unscaling.column_factor[form.bound_column]
+        boxed = form.bound_column[form.bound_column < form.nonnegatives]
         self._weights = np.concatenate([primal / unscaling.row_factor, bounds, [0], dual / unscaling.column_factor])
+        self._weights[self._tau + 1 + boxed] = 0  # either bound can back a reduced cost
 
     def objectives(self, u: Floats) -> tuple[float, float]:
         primal, dual = self._values(u)

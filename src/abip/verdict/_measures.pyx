@@ -4,6 +4,10 @@ from libc.math cimport INFINITY, fabs, sqrt
 
 import numpy as np
 
+# A reduced cost within its own rounding error has no sign that could pick a bound. If that bound is distant,
+# it counts as dual residual, as it would without the bound. Priced at 1e15, it would decide the gap.
+cdef double ROUNDING = 1e-14, DISTANT = 1e6
+
 
 cdef struct Sums:
     double primal  # squared violations of rows and bounds
@@ -26,7 +30,7 @@ cdef inline double outside(double level, double lower, double upper) noexcept no
 
 
 cdef inline void account(
-    Sums* sums, double level, double terms, double multiplier, double lower, double upper
+    Sums* sums, double level, double terms, double multiplier, double noise, double lower, double upper
 ) noexcept nogil:
     cdef double violation = outside(level, lower, upper)
     cdef double bound = lower if multiplier > 0 else upper
@@ -34,7 +38,7 @@ cdef inline void account(
         sums.primal += violation * violation
         sums.doubt += fabs(multiplier) * violation
         sums.worst = larger(sums.worst, violation / (1 + terms))
-    if fabs(bound) < INFINITY:
+    if fabs(bound) < (INFINITY if fabs(multiplier) > noise else DISTANT * (1 + fabs(level))):
         sums.value += multiplier * bound
     else:
         sums.dual += multiplier * multiplier
@@ -51,25 +55,26 @@ def point(lp, const double[::1] x, const double[::1] y):
     reduced_costs = np.empty(x.shape[0])
     cdef double[::1] z = reduced_costs
     cdef Sums sums = Sums(0, 0, 0, 0, 0)
-    cdef double offset = lp.offset, objective = 0, c_norm = 0, b_norm = 0, priced, term
+    cdef double offset = lp.offset, objective = 0, c_norm = 0, b_norm = 0, priced, size, term
     cdef Py_ssize_t i, j, k
     with nogil:
         for j in range(x.shape[0]):
-            priced = 0
+            priced, size = 0, fabs(c[j])
             for k in range(start[j], start[j + 1]):
                 i = index[k]
                 priced += value[k] * y[i]
+                size += fabs(value[k] * y[i])
                 term = value[k] * x[j]
                 rows[i, 0] += term
                 rows[i, 1] += fabs(term)
             z[j] = c[j] - priced
             objective += c[j] * x[j]
             c_norm += c[j] * c[j]
-            account(&sums, x[j], fabs(x[j]), z[j], lower[j], upper[j])
+            account(&sums, x[j], fabs(x[j]), z[j], ROUNDING * size, lower[j], upper[j])
         for i in range(y.shape[0]):
             term = larger(fabs(finite(row_lower[i])), fabs(finite(row_upper[i])))
             b_norm += term * term
-            account(&sums, rows[i, 0], rows[i, 1], y[i], row_lower[i], row_upper[i])
+            account(&sums, rows[i, 0], rows[i, 1], y[i], 0, row_lower[i], row_upper[i])
     objective += offset
     sums.value += offset
     return (

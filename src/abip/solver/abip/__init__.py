@@ -4,7 +4,7 @@ from abip.clock import Stopped
 from abip.events import Planned
 from abip.linalg.cholesky import cholesky_solver
 from abip.result import CONCLUSIONS, Status
-from abip.solver.abip.barrier import follow_path
+from abip.solver.abip.barrier import Barrier
 from abip.solver.abip.monitor import Monitor
 from abip.solver.abip.path import Path
 from abip.solver.abip.strategy import select
@@ -26,7 +26,7 @@ def solve(form: StandardForm, termination: Termination, context: Context) -> Sta
         path = Path(embedding)
         monitor = Monitor(embedding, path, termination, context)
         try:
-            status = follow_path(embedding, path, strategy, monitor, context)
+            status = Barrier(embedding, path, strategy, monitor, context).run()
         except Stopped:
             status = context.stop_status
         return Status.OPTIMAL if status not in CONCLUSIONS and monitor.offer_best() else status

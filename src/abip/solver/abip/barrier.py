@@ -1,5 +1,7 @@
 """ABIP's outer loop: lower `mu`, predict the point, and recentre it by ADMM."""
 
+import math
+
 from abip.result import Status
 from abip.solver.abip.monitor import Monitor
 from abip.solver.abip.path import Path
@@ -9,42 +11,65 @@ from abip.solver.abip.strategy import Strategy
 from abip.solver.context import Context
 from abip.solver.embedding import Embedding
 
-SMALLEST_MU = 1e-30
-BREAKDOWN = 1e6  # an error that only a broken factor gives
-STALLED = 3  # runs within one barrier step, after which the proximal term is the likely cause
-HOPELESS = 40  # and after which nothing will help
-DEBUG = False
+SMALLEST_MU = 1e-40
+SLOWEST = 0.97  # a barrier step that fails at this factor of `mu` fails for rounding's sake
+RECOVERY = 1.5  # after a retreat, each success raises the factor to this power until it is the strategy's
+DIVERGED = 1e3  # an error from which starting over is quicker than going on
+FAIR_TRIAL = 4  # runs at one `mu`, from which each must improve on those before
+MOST_RUNS = 20
 
 
-def follow_path(embedding: Embedding, path: Path, strategy: Strategy, monitor: Monitor, context: Context) -> Status:
-    splitting = Splitting(path, strategy.relaxation, strategy.memory, strategy.largest_move, context.clock)
-    proximal, worth = Proximal(), embedding.steps_per_factorization
-    spent = runs = steps = 0  # steps in the current metric; runs at the current mu
-    factor = strategy.mu_factor
-    path.advance(factor)
-    while path.mu > SMALLEST_MU and runs < HOPELESS and not proximal.exhausted:
-        allowed = context.settings.iteration_limit - context.iterations
-        if allowed <= 0:
-            return Status.ITERATION_LIMIT
-        if spent and not runs and strategy.keeps_metric(spent, steps, worth):
-            splitting.keep_metric()
-        else:
-            with context.stage("factorize"):
-                splitting.reset_metric(proximal.rho)
-            context.factorizations, spent = context.factorizations + 1, 0
-        steps = splitting.run(min(allowed, strategy.step_budget(spent, worth)), strategy.target)
-        context.iterations, spent, runs = context.iterations + steps, spent + steps, runs + 1
-        if DEBUG: print(f"  mu {path.mu:.1e} F {context.factorizations} k {steps} e {splitting.error:.2f} lin {splitting.linear_error:.1e} rho {proximal.rho:.0e} tau {path.point[embedding.tau]:.1e} max {abs(path.point).max():.1e}")
-        if not splitting.error < BREAKDOWN:
-            splitting.step_back()
-            proximal.after_breakdown()
-            continue
-        if status := monitor.examine(splitting):
-            return status
-        centred = splitting.error <= strategy.accept
-        proximal.adapt(splitting.linear_error, stalled=not centred and runs >= STALLED)
-        if centred:
-            factor = strategy.next_factor(factor, runs, steps, splitting.error)
+class Barrier:
+    def __init__(
+        self, embedding: Embedding, path: Path, strategy: Strategy, monitor: Monitor, context: Context
+    ) -> None:
+        self._path, self._strategy, self._monitor, self._context = path, strategy, monitor, context
+        self._splitting = Splitting(path, strategy.relaxation, strategy.memory, context.clock)
+        self._proximal = Proximal()
+        self._worth = embedding.steps_per_factorization
+        self._spent = self._last = 0  # steps in the current metric, none if it must go; and in the last run
+
+    def run(self) -> Status:
+        path, strategy, splitting = self._path, self._strategy, self._splitting
+        factor = strategy.mu_factor
+        while path.mu > SMALLEST_MU and factor < SLOWEST:
             path.advance(factor)
-            runs = 0
-    return Status.NUMERICAL_ERROR
+            if status := self._recentre():
+                return status
+            if splitting.error <= strategy.target:
+                path.pin_if_settled()
+                factor = max(strategy.mu_factor, factor**RECOVERY)
+            else:
+                if DEBUG: print("retreat")
+                path.retreat()
+                self._proximal.after_failure(splitting)
+                factor, self._spent = math.sqrt(factor), 0
+        return Status.NUMERICAL_ERROR
+
+    def _recentre(self) -> Status | None:
+        """Runs ADMM at the path's `mu`, in one metric after another. Returns a status to end the solve."""
+        strategy, splitting, context = self._strategy, self._splitting, self._context
+        least = math.inf
+        for run in range(MOST_RUNS):
+            allowed = context.settings.iteration_limit - context.iterations
+            if allowed <= 0:
+                return Status.ITERATION_LIMIT
+            if run or not strategy.keeps_metric(self._spent, self._last, self._worth):
+                with context.stage("factorize"):
+                    splitting.reset_metric(self._proximal.rho)
+                context.factorizations, self._spent = context.factorizations + 1, 0
+            budget = min(allowed, strategy.step_budget(run, self._spent, self._worth))
+            self._last = splitting.run(budget, strategy.target, strategy.largest_move(run))
+            context.iterations, self._spent = context.iterations + self._last, self._spent + self._last
+            if DEBUG: path=self._path;print(f"  mu {path.mu:.1e} F {context.factorizations} k {self._last} e {splitting.error:.2f} lin {splitting.linear_error:.1e} {'P' if path.pinned else ' '} sh {splitting.proximal_share():.0e} rho {self._proximal.rho:.0e} tau {path.tau:.1e} max {abs(path.point).max():.1e}")
+            if not splitting.error < DIVERGED:
+                break
+            if status := self._monitor.examine(splitting):
+                return status
+            centred = splitting.error <= strategy.target
+            self._proximal.adapt(splitting, failed_runs=0 if centred else run + 1)
+            if centred or (run + 1 >= FAIR_TRIAL and splitting.error > least):
+                break
+            least = min(least, splitting.error)
+        return None
+DEBUG = False

@@ -6,19 +6,19 @@ from abip.arrays import Floats
 from abip.events import Progress
 from abip.result import Status
 from abip.solver.abip.path import Path
-from abip.solver.abip.projection import polish, project
+from abip.solver.abip.projection import polish, project, project_inside
 from abip.solver.abip.splitting import Splitting
 from abip.solver.context import Context
 from abip.solver.embedding import Embedding
 from abip.solver.termination import Termination
 
 # The projection converges much faster than the path, so it is tried early: from this gap, in tolerances,
-PROJECT_FROM = 300.0
+PROJECT_FROM = 100.0
 LATE_MU = 1e-9  # or from here, whatever the gap,
 RAY_FROM = 1e-3  # or once `tau / kappa` is this small, and the path may be heading for a ray.
 POLISH = 3  # further steps after it, at most,
 POLISH_GAIN = 0.3  # while each cuts the error to this
-POLISH_FROM = 1e4  # and the error is within this many tolerances
+POLISH_FROM = 1e3  # and the error is within this many tolerances
 PROMISING = 3.0  # the estimated error, in tolerances, at which a point is worth the judge's time
 
 
@@ -32,7 +32,7 @@ class Monitor:
     def examine(self, splitting: Splitting) -> Status | None:
         """Returns a conclusion once the judge has accepted one."""
         path, termination, context = self._path, self._termination, self._context
-        point, tau = splitting.linear_point(), float(path.point[self._embedding.tau])
+        point, tau = splitting.linear_point(), path.tau
         gap = termination.relative_gap(path.point, path.mu * self._embedding.degree)
         primal, dual = (path.mu / tau * size for size in self._infeasibility)
         self._remember(point, max(primal, dual, gap))
@@ -42,9 +42,12 @@ class Monitor:
             measures = objective, dual_objective, primal, dual, gap
             context.report(Progress(*work, path.mu, *measures, context.clock.seconds))
         context.clock.check()
-        if gap <= PROJECT_FROM * termination.tol or path.mu < LATE_MU or tau * tau < RAY_FROM * path.mu:
-            return self._conclude(splitting.careful)
-        return None
+        if not (gap <= PROJECT_FROM * termination.tol or path.mu < LATE_MU or tau * tau < RAY_FROM * path.mu):
+            return None
+        status = self._conclude(splitting.careful)
+        if status is None and gap <= termination.tol and termination.offer_point(project_inside(path)):
+            return Status.OPTIMAL
+        return status
 
     def offer_best(self) -> bool:
         """Leaves the best point with the judge. Returns whether it is optimal after all."""
@@ -63,7 +66,7 @@ class Monitor:
             if not (left and error < POLISH_GAIN * before and error < POLISH_FROM * termination.tol):
                 break
             self._context.clock.check()
-            point, before = polish(self._embedding, point, image, careful), error
+            point, before = polish(self._path, point, image, careful), error
         return None
 
     def _remember(self, point: Floats, error: float) -> None:

@@ -13,3 +13,4 @@ cdef class Path:
     cdef double* previous
     cdef double last_factor
     cdef readonly double mu
+    cdef readonly bint pinned

@@ -7,7 +7,11 @@ from libc.string cimport memcpy
 import numpy as np
 
 from abip.linalg.buffers cimport doubles
+from abip.linalg.dense cimport dot
 from abip.solver.embedding cimport Embedding
+
+cdef double NEGLIGIBLE = 1e-5  # kappa against tau
+cdef double SETTLED = 0.2  # tau's relative change in one barrier step
 
 
 @cython.final
@@ -28,6 +32,10 @@ cdef class Path:
             for k in range(embedding.size):
                 self.q[k] = (1 / self.u[k] if embedding.cone_begin <= k < embedding.cone_end else 0) - self.q[k]
 
+    @property
+    def tau(self):
+        return self.u[self.embedding.tau]
+
     def advance(self, double factor):
         """Multiplies `mu` by `factor`, and predicts the point from the last two.
 
@@ -36,7 +44,7 @@ cdef class Path:
         cdef Py_ssize_t k, begin = self.embedding.cone_begin, end = self.embedding.cone_end
         cdef double* u = self.u
         cdef double* previous = self.previous
-        cdef double last = self.last_factor, reach, ratio, difference, large
+        cdef double last = self.last_factor, tau = u[self.embedding.tau], reach, ratio, difference, large
         self.mu *= factor
         self.last_factor = factor
         if last == 0:
@@ -53,6 +61,27 @@ cdef class Path:
                 large = large if large < 1 else 1
                 previous[k] = u[k]
                 u[k] *= large if difference > 0 else factor / large
+        if self.pinned:
+            u[self.embedding.tau] = tau
+
+    def pin_if_settled(self):
+        """Holds `tau` still from now on, if the last barrier step hardly moved it and `kappa` is negligible.
+
+        The embedding has then done its work. Its scale is tied down only by terms of order `mu`, so leaving
+        it free would cost a solve for each metric and amplify that solve's rounding.
+        """
+        if self.mu < NEGLIGIBLE * self.tau ** 2:
+            self.pinned |= fabs(self.tau / self.previous[self.embedding.tau] - 1) < SETTLED
+
+    def retreat(self):
+        """Undoes the last `advance` and all that followed it, and frees `tau`."""
+        cdef Py_ssize_t tau = self.embedding.tau
+        memcpy(self.u, self.previous, self.embedding.size * sizeof(double))
+        self.mu /= self.last_factor
+        if self.pinned:  # the gap's equation was let go; make it hold again at this point
+            self.q[tau] = 0
+            self.q[tau] = (self.embedding.degree - dot(self.embedding.size, self.q, self.u)) / self.u[tau]
+        self.last_factor, self.pinned = 0, False
 
 
 cdef inline void extrapolate(double* u, double* previous, Py_ssize_t count, double reach) noexcept nogil:

@@ -1,8 +1,4 @@
-"""The feasibility projection: linear steps at `mu = 0`, which remove the infeasibility `mu q` of the path.
-
-Each cone coordinate is sent where it seems to be heading. If `v / R` exceeds `u`, then `v` is kept and `u`
-goes to 0; otherwise the reverse.
-"""
+"""The feasibility projection: linear steps that remove the infeasibility `mu q` which the path carries."""
 
 from libc.math cimport INFINITY
 
@@ -16,38 +12,58 @@ cdef double CAREFUL_TOLERANCE = 1e-6
 
 
 def project(Path path, bint careful):
-    """The step from the path's point."""
-    cdef Embedding e = path.embedding
-    cdef double[::1] rhs = np.empty(e.size)
-    cdef const double* u = path.u
+    """Aims at `mu = 0`. Where `v / R` exceeds `u`, `v` is kept and `u` goes to 0; elsewhere the reverse."""
+    cdef double[::1] rhs = infeasibility(path)
     cdef Py_ssize_t k
     with nogil:
-        e.apply(u, &rhs[0])
-        e.make_skew(u, &rhs[0], path.mu)
-        for k in range(e.size):
-            rhs[k] = -rhs[k]
-        for k in range(e.cone_begin, e.cone_end):
-            rhs[k] += max(path.mu / u[k] - e.metric[k] * u[k], 0.0)
-    return step(e, u, rhs, careful)
+        for k in range(path.embedding.cone_begin, path.embedding.cone_end):
+            rhs[k] -= min(path.mu / path.u[k], path.embedding.metric[k] * path.u[k])
+    return step(path, path.u, rhs, careful)
 
 
-def polish(Embedding e, const double[::1] u, const double[::1] v, bint careful):
-    """The step from a point `u` with the image `v = Q u`. It also corrects the errors of the step before."""
+def polish(Path path, const double[::1] u, const double[::1] v, bint careful):
+    """The same step from a point `u` with the image `v = Q u`. It corrects the errors of the one before."""
     cdef double[::1] rhs = np.negative(v)
     cdef Py_ssize_t k
     with nogil:
-        for k in range(e.cone_begin, e.cone_end):
-            rhs[k] = -min(v[k], e.metric[k] * u[k])
-    return step(e, &u[0], rhs, careful)
+        for k in range(path.embedding.cone_begin, path.embedding.cone_end):
+            rhs[k] = -min(v[k], path.embedding.metric[k] * u[k])
+    return step(path, &u[0], rhs, careful)
 
 
-cdef step(Embedding e, const double* u, double[::1] rhs, bint careful):
-    """Returns `u + (R + Q)^-1 rhs`, clipped to the cone."""
-    result = np.zeros(e.size)
-    cdef double[::1] point = result
+def project_inside(Path path):
+    """Keeps the path's gap, and with it a margin on every sign. At `mu = 0` half the signs are rounding's,
+    which a large finite bound magnifies.
+    """
+    return step(path, path.u, infeasibility(path), True)
+
+
+cdef infeasibility(Path path):
+    """v - Q u"""
+    result = np.empty(path.embedding.size)
+    cdef double[::1] out = result
     cdef Py_ssize_t k
     with nogil:
-        e.resolve(&rhs[0], &point[0], CAREFUL_TOLERANCE if careful else INFINITY)
+        path.embedding.apply(path.u, &out[0])
+        for k in range(path.embedding.size):
+            out[k] = -out[k]
+        for k in range(path.embedding.cone_begin, path.embedding.cone_end):
+            out[k] += path.mu / path.u[k]
+    return result
+
+
+cdef step(Path path, const double* u, double[::1] rhs, bint careful):
+    """Returns `u + (R + Q)^-1 rhs`, clipped to the cone. `tau` moves only where it may be vanishing."""
+    cdef Embedding e = path.embedding
+    result = np.zeros(e.size)
+    cdef double[::1] point = result
+    cdef double tolerance = CAREFUL_TOLERANCE if careful else INFINITY
+    cdef Py_ssize_t k
+    with nogil:
+        if path.pinned or path.u[e.tau] * path.u[e.tau] > path.mu:
+            e.solve_fixed(&rhs[0], &point[0], tolerance)
+        else:
+            e.resolve(&rhs[0], &point[0], tolerance)
         axpy(e.size, 1, u, &point[0])
         for k in range(e.cone_begin, e.cone_end):
             point[k] = 0 if point[k] < 0 else point[k]

@@ -6,10 +6,19 @@ factorisation loses its digits.
 
 from dataclasses import dataclass
 
+from abip.solver.abip.splitting import Splitting
+
 START = 1e-8  # about the square root of the rounding unit, where the two dangers balance
 SMALLEST = 1e-14
-EXACT = 1e-5  # a linear solver with a residual below this has digits to spare
-INEXACT = 1e-3  # and one above this has too few
+LARGEST = 1e-4
+
+# The linear solver's relative residual, below which it has digits to spare, or enough of them.
+AMPLE, ENOUGH, TOO_FEW = 1e-7, 1e-5, 1e-3
+# The proximal term's share of ADMM's residual, above which it holds the steps back, or may do so.
+DOMINANT, SUSPECT = 0.5, 0.1
+STALLED_RUNS = 3
+# The splitting's errors that blame the factor: the first if `rho` has been lowered, the second in any case.
+UNSTABLE, BROKEN = 10.0, 1e6
 
 
 @dataclass
@@ -17,15 +26,17 @@ class Proximal:
     rho: float = START
     floor: float = SMALLEST
 
-    @property
-    def exhausted(self) -> bool:
-        return self.rho > 1
-
-    def after_breakdown(self) -> None:
-        self.rho, self.floor = 30 * self.rho, 3 * self.rho
-
-    def adapt(self, linear_error: float, *, stalled: bool) -> None:
-        if linear_error > INEXACT and self.rho < START:
-            self.rho = min(10 * self.rho, START)
-        elif stalled and linear_error < EXACT:
+    def adapt(self, splitting: Splitting, failed_runs: int) -> None:
+        """After each run of ADMM."""
+        if splitting.linear_error > TOO_FEW:
+            self.rho = max(self.rho, min(10 * self.rho, START))
+            return
+        accuracy, share = (ENOUGH, SUSPECT) if failed_runs >= STALLED_RUNS else (AMPLE, DOMINANT)
+        if splitting.linear_error < accuracy and splitting.proximal_share() > share:
             self.rho = max(self.rho / 10, self.floor)
+
+    def after_failure(self, splitting: Splitting) -> None:
+        """After a barrier step that did not reach the path."""
+        tolerated = UNSTABLE if self.rho < START else BROKEN
+        if not (splitting.linear_error < TOO_FEW and splitting.error < tolerated):
+            self.rho, self.floor = min(30 * self.rho, LARGEST), 3 * self.rho

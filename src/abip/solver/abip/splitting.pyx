@@ -24,7 +24,7 @@ from abip.solver.embedding cimport Embedding
 cdef enum:
     BLOCK = 512  # coordinates at a time, so that their errors are summed from the first-level cache
 
-cdef double TRUSTED = 1e-3  # against the path's own scale; a less exact solver is corrected at every step
+cdef double TRUSTED = 1e-5  # a linear solver whose relative residual is larger is corrected at every step
 
 
 @cython.final
@@ -45,14 +45,15 @@ cdef class Splitting:
     cdef double* reflected  # 2 ut - w
     cdef double* rhs
     cdef double* step
-    cdef double relaxation, largest_move
-    cdef readonly bint careful
+    cdef double relaxation
+    cdef bint tau_eliminated, measured
+    cdef double floor
     cdef readonly double error, linear_error
 
-    def __init__(self, Path path, double relaxation, int memory, double largest_move, Clock clock):
+    def __init__(self, Path path, double relaxation, int memory, Clock clock):
         cdef Py_ssize_t size = path.embedding.size
         self.owners, self.path, self.embedding, self.clock = [], path, path.embedding, clock
-        self.anderson, self.relaxation, self.largest_move = Anderson(size, memory), relaxation, largest_move
+        self.anderson, self.relaxation = Anderson(size, memory), relaxation
         self.root = doubles(self.owners, np.zeros(6 * size))
         self.base, self.known, self.reflected = self.root + size, self.root + 2 * size, self.root + 3 * size
         self.rhs, self.step = self.root + 4 * size, self.root + 5 * size
@@ -63,7 +64,7 @@ cdef class Splitting:
         cdef const double* u = self.path.u
         cdef double* root = self.root
         cdef double* R = e.metric
-        cdef double floor = sqrt(rho), scale = sqrt(self.path.mu), tolerance
+        cdef double floor = sqrt(rho), scale = sqrt(self.path.mu)
         cdef Py_ssize_t k
         with nogil:
             for k in range(e.size):
@@ -75,21 +76,26 @@ cdef class Splitting:
             for k in range(e.first_x, e.cone_end):
                 root[k] = max(root[k], floor)
             for k in range(e.size):
-                R[k], self.rhs[k] = root[k] * root[k], root[k] * u[k]
-            tolerance = TRUSTED * scale * sqrt((e.cone_end - e.cone_begin) / dot(e.size, self.rhs, self.rhs))
-            e.apply(u, self.known)
-        self.linear_error = e.refactorize(u, self.known, tolerance)
-        self.careful = not self.linear_error <= tolerance
-        with nogil:
-            self.rebase()
+                R[k] = root[k] * root[k]
+        e.refactorize()
+        self.floor, self.tau_eliminated, self.measured = floor, False, False
 
-    def keep_metric(self):
-        """Goes on from the path's point and `mu` in the metric at hand."""
-        with nogil:
-            self.embedding.apply(self.path.u, self.known)
-            self.rebase()
+    @property
+    def careful(self):
+        """Whether solves in this metric need correcting."""
+        return self.linear_error > TRUSTED
 
-    def run(self, long most, double target):
+    def proximal_share(self):
+        """The part of the last step's squared residual that lies where the proximal term sets the metric."""
+        cdef const double* change = self.anderson.residual()
+        cdef double held = 0, total = dot(self.embedding.size, change, change)
+        cdef Py_ssize_t k
+        for k in range(self.embedding.size):
+            if self.root[k] == self.floor:
+                held += change[k] * change[k]
+        return held / total if total > 0 else 0
+
+    def run(self, long most, double target, double largest_move):
         """From `w = u + v / R`, steps until the error reaches `target`, at most `most` times.
 
         Moves the path's point to the last `u`, and returns the number of steps.
@@ -100,6 +106,11 @@ cdef class Splitting:
         cdef Py_ssize_t k
         cdef long steps = 0
         with nogil:
+            e.apply(self.path.u, self.known)
+            if not (self.path.pinned or self.tau_eliminated):
+                self.linear_error = e.eliminate_tau(self.path.u, self.known, TRUSTED)
+                self.tau_eliminated = self.measured = True
+            self.rebase()
             self.anderson.seen = 0
             for k in range(e.size):
                 w[k] = self.root[k] * self.base[k]
@@ -110,17 +121,13 @@ cdef class Splitting:
                 steps += 1
                 if steps >= most or not self.error > target or self.clock.expired():
                     break
-                if self.careful:
+                if self.linear_error > TRUSTED:
                     self.move_path(INFINITY)
                     e.apply(self.path.u, self.known)
                     self.rebase()
                 w = self.anderson.next_point()
-            self.move_path(self.largest_move)
+            self.move_path(largest_move)
         return steps
-
-    def step_back(self):
-        """Returns the path to the point at which the metric was taken."""
-        memcpy(self.path.u, self.embedding.anchor, self.embedding.size * sizeof(double))
 
     def linear_point(self):
         """The last `ut`. It meets the path's equations, where `u` meets only its cone conditions."""
@@ -154,7 +161,12 @@ cdef class Splitting:
         cdef double total = 0
         for k in range(self.embedding.size):
             rhs[k] = self.root[k] * w[k] - self.known[k]
-        self.embedding.resolve(rhs, self.step, INFINITY)
+        if not self.path.pinned:
+            self.embedding.resolve(rhs, self.step, INFINITY)
+        elif self.measured:
+            self.embedding.solve_fixed(rhs, self.step, INFINITY)
+        else:
+            self.linear_error, self.measured = self.embedding.solve_fixed(rhs, self.step, TRUSTED), True
         follow(begin, self.relaxation, self.root, self.base, self.step, w, image, change)
         follow(
             self.embedding.size - end, self.relaxation, self.root + end, self.base + end, self.step + end,

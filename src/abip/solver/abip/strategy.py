@@ -1,9 +1,15 @@
-"""ABIP's strategies: when to reset the metric, and how fast to lower `mu`.
+"""ABIP's strategies: when to reset the metric, and how far to go in one.
 
 `worth` is the number of ADMM steps that cost as much as one factorisation.
 """
 
 from dataclasses import dataclass
+
+LEAST_STEPS = 4  # in one run, however cheap a new metric is
+# New metrics in quick succession can cycle where a fixed one converges. So from the third run at one `mu`,
+# runs grow longer, and the point may move less far before the metric is taken again.
+LENGTHENING = 0.5
+MOVES = (30.0, 30.0, 30.0, 10.0, 3.0)
 
 
 @dataclass(frozen=True)
@@ -11,35 +17,26 @@ class Strategy:
     name: str
     mu_factor: float = 0.2
     target: float = 0.4  # the splitting's error at which a barrier step ends
-    accept: float = 0.4
     relaxation: float = 1.8
     memory: int = 5  # of Anderson acceleration
-    largest_move: float = 30.0
-    patience: float = 1.0  # a stalled metric is reset once the steps in it cost this many factorisations
-    least_steps: int = 4  # but no sooner than this
-    keep: float = 0.0  # it is kept for the next `mu` while they have cost less than this many
-    easy: float = 1.0
-    hard: float = 1.0
-    fastest: float = 0.03
-    slowest: float = 0.4
-    growth: float = 0.0
+    patience: float = 1.5  # a run is given up once the steps in its metric cost this many factorisations
+    keep: float = 0.0  # a metric is kept for the next `mu` while they are expected to cost less than this
+    growth: float = 2.0
 
-    def step_budget(self, spent: int, worth: float) -> int:
-        return max(self.least_steps, round(self.patience * worth) - spent)
+    def keeps_metric(self, spent: int, last: int, worth: float) -> bool:
+        """`spent` steps were made in it, and the `last` of them in the latest barrier step."""
+        return spent > 0 and spent + self.growth * last < self.keep * worth
 
-    def keeps_metric(self, spent: int, steps: int, worth: float) -> bool:
-        return spent + self.growth * steps < self.keep * worth
+    def step_budget(self, run: int, spent: int, worth: float) -> int:
+        steps = max(LEAST_STEPS, self.patience * worth - spent)
+        return round(steps * (1 + LENGTHENING * max(0, run - 1)))
 
-    def next_factor(self, factor, runs, steps, error):
-        if runs > 1:
-            return min(self.slowest, max(factor, self.mu_factor) ** self.hard)
-        if steps == 1:
-            return max(self.fastest, min(factor, self.mu_factor) ** self.easy)
-        return (factor * self.mu_factor) ** 0.5
+    def largest_move(self, run: int) -> float:
+        return MOVES[min(run, len(MOVES) - 1)]
 
 
 ADAPTIVE = Strategy("adaptive")
-FRUGAL = Strategy("frugal", memory=10, patience=1.0, keep=0.4)
+FRUGAL = Strategy("frugal", memory=10, patience=1.0, keep=0.8)
 STRATEGIES = {strategy.name: strategy for strategy in (ADAPTIVE, FRUGAL)}
 
 FRUGAL_FROM = 10.0  # steps that cost as much as one factorisation
