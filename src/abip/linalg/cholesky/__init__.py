@@ -4,13 +4,12 @@ from abip.arrays import Columns
 from abip.clock import Clock
 from abip.linalg.cholesky.plan import plan, search
 from abip.linalg.cholesky.solver import CholeskySolver
-from abip.linalg.linear_solver import LinearSolver
 from abip.linalg.memory import require_memory
 
 
 def cholesky_solver(
     by_columns: Columns, by_rows: Columns, threads: int, memory_limit: float | None, clock: Clock
-) -> LinearSolver:
+) -> CholeskySolver:
     attempt = search(by_columns, by_rows, clock)
     require_memory(8 * attempt.entries, memory_limit)  # the analysis itself grows with the factor
     chosen = plan(attempt, threads)

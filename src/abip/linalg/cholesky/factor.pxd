@@ -25,6 +25,7 @@ cdef class Factor:
     cdef double* values
     cdef double* pivot
     cdef readonly long guarded
+    cdef public bint drops_pivots
 
     cdef void factorize(self, Clock clock) noexcept nogil
     cdef void run_tasks(self, Workspace* space, Clock clock) noexcept nogil

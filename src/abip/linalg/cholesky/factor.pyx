@@ -25,6 +25,7 @@ cdef enum:
 # A pivot below NOISE times its terms, or of the wrong sign, is rounding error. Raising it to SAFE times them
 # adds a proximal term on that one coordinate, which the methods tolerate.
 cdef double NOISE = 1e-15, SAFE = 1e-14
+cdef double DROPPED = 1e128  # with `drops_pivots` it becomes this instead, so that its unknown is zero
 
 
 @cython.final
@@ -166,7 +167,8 @@ cdef class Factor:
             sign = 1 if self.matrix.diagonal[node.first + j] > 0 else -1
             pivot[j] = column[j]
             if not sign * pivot[j] > NOISE * space.magnitude[j]:
-                pivot[j] = sign * max(SAFE * space.magnitude[j], fabs(pivot[j]))
+                pivot[j] = DROPPED if self.drops_pivots else max(SAFE * space.magnitude[j], fabs(pivot[j]))
+                pivot[j] *= sign
                 space.guarded += 1
             scale = 1 / pivot[j]
             for i in range(j + 1, height):

@@ -62,6 +62,15 @@ cdef class CholeskySolver(LinearSolver):
     def describe(self):
         return self.description
 
+    @property
+    def lost_pivots(self):
+        """How many pivots of the last factorisation were rounding error."""
+        return self.factor.guarded
+
+    def drop_lost_pivots(self, bint drop):
+        """From now on a lost pivot leaves the system, and its unknown is zero; or it is raised, as at first."""
+        self.factor.drops_pivots = drop
+
     def update(self, const double[::1] row_diagonal, const double[::1] column_diagonal):
         if row_diagonal.shape[0] != self.rows or column_diagonal.shape[0] != self.columns:
             raise ValueError("the diagonals do not fit the matrix")
