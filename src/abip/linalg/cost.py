@@ -19,7 +19,7 @@ def product(nonzeros: int) -> float:
 
 def minimum_degree(size: int, edges: float, products: float, entries: float) -> float:
     """Forming the graph, ordering it and counting the fill."""
-    return 100_000 + 400.0 * size + products + 15.0 * edges + 4.0 * entries
+    return 100_000 + 400.0 * size + products + 25.0 * edges + 4.0 * entries
 
 
 def dissection(size: int, edges: float) -> float:

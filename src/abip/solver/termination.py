@@ -12,7 +12,7 @@ from abip.solver.standard_form import StandardForm, Unscaling
 DEBUG = False
 # An interior ray is never exactly zero anywhere. Entries below these fractions of its largest are dropped.
 RAY_NOISE = (0.0, 1e-12, 1e-9, 1e-6)
-RAY_TAU = 1e-6  # `tau` against a ray's gain, below which the ray is worth showing
+RAY_TAU = 1e-4  # `tau` against a ray's gain, below which the ray is worth showing
 
 
 class Judge(Protocol):
@@ -63,9 +63,7 @@ class Termination:
         tau = float(u[self._tau])
         if not tau > 0:
             return math.inf
-        violation = image.copy()
-        np.minimum(violation[self._cone], 0, out=violation[self._cone])
-        primal, dual = self.residual_norms(violation)
+        primal, dual = self.residual_norms(self._violation(image))
         if DEBUG: print("        est", primal/tau, dual/tau, self.relative_gap(u, abs(tau * image[self._tau])))
         return max(primal / tau, dual / tau, self.relative_gap(u, abs(tau * image[self._tau])))
 
@@ -74,6 +72,16 @@ class Termination:
         np.maximum(u[self._cone], 0, out=u[self._cone])
         x, y = self._parts(u)
         return self._judge.accepts_point(self._unscaling.primal(x), self._unscaling.dual(y))
+
+    def near_ray(self, u: Floats) -> bool:
+        primal, dual = self._values(u)
+        return bool(u[self._tau] < RAY_TAU * max(dual, -primal))
+
+    def ray_leak(self, u: Floats, image: Floats) -> float:
+        """The largest violation against the gain, of the better of the two rays in a point with `tau = 0`."""
+        (primal, dual), violation = self._values(u), np.abs(self._violation(image))
+        leaks = ((violation[: self._tau], -primal), (violation[self._tau + 1 :], dual))
+        return min((float(side.max(initial=0)) / gain for side, gain in leaks if gain > 0), default=math.inf)
 
     def offer_rays(self, u: Floats) -> Status | None:
         """Shows the judge the rays in a point of the cone. Returns what they prove, if anything."""
@@ -85,6 +93,11 @@ class Termination:
             if any(self._judge.accepts_primal_ray(self._unscaling.direction(ray)) for ray in cleaned(x)):
                 return Status.INFEASIBLE_OR_UNBOUNDED
         return None
+
+    def _violation(self, image: Floats) -> Floats:
+        violation = image.copy()
+        np.minimum(violation[self._cone], 0, out=violation[self._cone])
+        return violation
 
     def _values(self, u: Floats) -> tuple[float, float]:
         h, tau = self._form.tau_column, self._tau

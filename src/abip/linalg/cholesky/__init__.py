@@ -2,16 +2,19 @@
 
 from abip.arrays import Columns
 from abip.clock import Clock
-from abip.linalg.cholesky.plan import plan, search
+from abip.linalg.cholesky.plan import search
 from abip.linalg.cholesky.solver import CholeskySolver
+from abip.linalg.cholesky.supernodes import Supernodes
+from abip.linalg.linear_solver import LinearSolver
 from abip.linalg.memory import require_memory
 
 
 def cholesky_solver(
     by_columns: Columns, by_rows: Columns, threads: int, memory_limit: float | None, clock: Clock
-) -> CholeskySolver:
-    attempt = search(by_columns, by_rows, clock)
-    require_memory(8 * attempt.entries, memory_limit)  # the analysis itself grows with the factor
-    chosen = plan(attempt, threads)
-    require_memory(8 * chosen.supernodes.entries, memory_limit)
-    return CholeskySolver(chosen, clock)
+) -> LinearSolver:
+    plan = search(by_columns, by_rows, clock)
+    require_memory(8 * plan.entries, memory_limit)  # already now, as the analysis grows with the factor
+    supernodes = Supernodes(plan.graph, *plan.tree)
+    require_memory(8 * supernodes.entries, memory_limit)
+    clock.check()
+    return CholeskySolver(plan, supernodes, threads, clock)

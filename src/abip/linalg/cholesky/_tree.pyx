@@ -6,7 +6,7 @@ cdef enum:
     NONE = -1
 
 
-def analyse(graph, const int[::1] given):
+def analyze(graph, const int[::1] given):
     """An equivalent ordering in postorder; then, by its positions, each column's parent and count."""
     cdef const int[::1] start = graph.start, adjacent = graph.adjacent
     cdef Py_ssize_t k, n = given.shape[0]

@@ -7,26 +7,22 @@ from abip.clock import Clock
 from abip.errors import MemoryLimitError
 from abip.linalg import cost
 from abip.linalg.cholesky import _tree
-from abip.linalg.cholesky.supernodes import Supernodes
 from abip.linalg.cholesky.system import System, candidates
 from abip.linalg.ordering.dissection import nested_dissection
 from abip.linalg.ordering.graph import Graph
 from abip.linalg.ordering.minimum_degree import minimum_degree
 
-FACTORIZATIONS = 14  # in a typical solve
-OVERLAP=.4
-LINK_FILL=1.8
-DISSECTIONS=3
-HOPE2=.35
-FILL=True
-METIS={}
-SOLVES = 4  # after each of them
-HOPE = 0.25  # the share of the conceivable saving that one more attempt is expected to bring
-THREAD_WORK = 300_000.0  # each thread needs this much work to be worth waking
+# Factorisations and solves in a typical run: with a cheap factor, and with one that is dear and reused.
+TYPICAL_RUNS = ((14, 56), (6, 90))
+# Before any ordering, the factor is guessed to have this many entries for each product and each link.
+ENTRIES_PER_PRODUCT, ENTRIES_PER_LINK = 0.22, 3.3
+# The share of the conceivable saving that another system, or nested dissection, is expected to bring.
+SYSTEM_HOPE, DISSECTION_HOPE = 0.1, 0.35
+CONTENDER = 1.5  # a system whose work is within this factor of the best may overtake it when dissected
 
 
 @dataclass(frozen=True, eq=False)
-class Attempt:
+class Plan:
     """One ordering of one system, with the exact size of its factor."""
 
     system: System
@@ -37,89 +33,64 @@ class Attempt:
     flops: float
 
     @property
-    def update_cost(self) -> float:
-        system = self.system
-        return cost.factorization(
-            system.size, system.by_columns.nonzeros, system.products, self.entries, self.flops
-        )
+    def costs(self) -> tuple[float, float]:
+        """Of one factorisation, and of one solve."""
+        return _costs(self.system, self.entries, self.flops)
 
-    @property
-    def substitution_cost(self) -> float:
-        return cost.substitution(self.system.size, self.entries)
-
-    @property
-    def work(self) -> float:
-        return _work(self.system, self.entries, self.flops)
+    def describe(self) -> str:
+        return f"{self.system.name}; {self.ordering}; {self.entries:,.0f} entries, {self.flops:.2g} flops"
 
 
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """All that a `CholeskySolver` is built from."""
-
-    system: System
-    supernodes: Supernodes
-    description: str
-    update_cost: float
-    solve_cost: float
-    factor_threads: int
-    solve_threads: int
-
-
-def plan(attempt: Attempt, threads: int) -> Plan:
-    system = attempt.system
-    return Plan(
-        system,
-        Supernodes(attempt.graph, *attempt.tree),
-        f"{system.name}; {attempt.ordering}; {attempt.entries:,.0f} entries, {attempt.flops:.2g} flops",
-        attempt.update_cost,
-        attempt.substitution_cost + 2 * cost.product(system.by_columns.nonzeros - system.links),
-        *(max(1, min(threads, int(w / THREAD_WORK))) for w in (attempt.update_cost, attempt.substitution_cost)),
-    )
-
-
-def search(by_columns: Columns, by_rows: Columns, clock: Clock) -> Attempt:
+def search(by_columns: Columns, by_rows: Columns, clock: Clock) -> Plan:
     """Tries the likeliest system first, and goes on only while a further attempt should pay for itself."""
-    attempts: list[Attempt] = []
+    tried: list[System] = []
+    plans: list[Plan] = []
     for system in sorted(candidates(by_columns, by_rows), key=_prospect):
-        if attempts:
-            best = attempts[0]
-            price = cost.minimum_degree(system.size, system.most_edges, system.products, best.entries)
-            if HOPE * (best.work - _prospect(system)) < price:
+        if plans:
+            price = cost.minimum_degree(system.size, system.most_edges, system.products, plans[0].entries)
+            saving = SYSTEM_HOPE * (_work(plans[0]) - _prospect(system)) / len(tried)
+            if saving < price or any(system.resembles(other) for other in tried):
                 continue
         if (graph := system.graph(clock)) is not None:
-            attempts.append(measure(system, graph, "minimum degree", minimum_degree(graph, clock, by_fill=FILL)))
-            attempts = sorted(attempts, key=_by_work)[:DISSECTIONS]
-    if not attempts:
+            tried.append(system)
+            plans.append(make_plan(system, graph, "minimum degree", minimum_degree(graph, clock)))
+            plans.sort(key=_work)
+            plans = [plan for plan in plans if _work(plan) <= CONTENDER * _work(plans[0])]
+    if not plans:
         raise MemoryLimitError("every form of the linear system has too many entries to be ordered")
-    best = attempts[0]
-    for rank, attempt in enumerate(attempts, start=1):
-        system, graph = attempt.system, attempt.graph
-        saving = HOPE2 * (best.work - _prospect(system)) / rank**2
-        if attempt.work < 2 * attempts[0].work and saving > cost.dissection(system.size, len(graph.adjacent)):
-            order = nested_dissection(graph, clock, **METIS)
-            best = min(best, measure(system, graph, "nested dissection", order), key=_by_work)
+    best = plans[0]
+    for rank, plan in enumerate(plans, start=1):
+        system, graph = plan.system, plan.graph
+        saving = DISSECTION_HOPE * (_work(best) - _prospect(system)) / rank**2
+        if saving > cost.dissection(system.size, len(graph.adjacent)):
+            dissected = make_plan(system, graph, "nested dissection", nested_dissection(graph, clock))
+            best = min(best, dissected, key=_work)
     return best
 
 
-def measure(system: System, graph: Graph, ordering: str, order: Indices) -> Attempt:
-    tree = _tree.analyse(graph, order)
+def make_plan(system: System, graph: Graph, ordering: str, order: Indices) -> Plan:
+    tree = _tree.analyze(graph, order)
     counts = tree[2].astype(float)
-    return Attempt(system, graph, ordering, tree, float(counts.sum()), float(counts @ counts))
+    return Plan(system, graph, ordering, tree, float(counts.sum()), float(counts @ counts))
 
 
-def _by_work(attempt: Attempt) -> float:
-    return attempt.work
-
-
-def _work(system: System, entries: float, flops: float) -> float:
+def _costs(system: System, entries: float, flops: float) -> tuple[float, float]:
     nonzeros = system.by_columns.nonzeros
-    update = cost.factorization(system.size, nonzeros, system.products, entries, flops)
-    solve = cost.substitution(system.size, entries) + 2 * cost.product(nonzeros - system.links)
-    return FACTORIZATIONS * (update + SOLVES * solve)
+    return (
+        cost.factorization(system.size, nonzeros, system.products, entries, flops),
+        cost.substitution(system.size, entries) + 2 * cost.product(nonzeros - system.links),
+    )
+
+
+def _typical_run(update: float, solve: float) -> float:
+    return min(updates * update + solves * solve for updates, solves in TYPICAL_RUNS)
+
+
+def _work(plan: Plan) -> float:
+    return _typical_run(*plan.costs)
 
 
 def _prospect(system: System) -> float:
-    """The work if the factor had little fill."""
-    rows = system.by_columns.rows
-    entries = min(OVERLAP * system.products, rows * rows / 2) + LINK_FILL * system.links
-    return _work(system, entries, system.clique**3 / 3)
+    """The work if the factor has little fill."""
+    entries = min(ENTRIES_PER_PRODUCT * system.products, system.by_columns.rows**2 / 2)
+    return _typical_run(*_costs(system, entries + ENTRIES_PER_LINK * system.links, system.clique**3 / 3))

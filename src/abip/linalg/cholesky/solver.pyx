@@ -14,8 +14,15 @@ from abip.linalg.dense cimport axpy, dot
 from abip.linalg.linear_solver cimport LinearSolver
 from abip.linalg.matrix cimport Matrix
 
+from abip.linalg import cost
+
+cdef double THREAD_WORK = 300000  # each thread needs this much work to be worth waking
 cdef int MAX_REFINEMENTS = 3
 cdef double REFINEMENT_GAIN = 0.3  # refinement goes on only while each round cuts the residual to this
+
+
+cdef int useful(int threads, double work):
+    return max(1, <int>min(<double>threads, work / THREAD_WORK))
 
 
 @cython.final
@@ -42,18 +49,18 @@ cdef class CholeskySolver(LinearSolver):
     cdef double* correction
     cdef double* reduced
 
-    def __init__(self, plan, Clock clock):
-        system, tree = plan.system, plan.supernodes
-        self.owners, self.description, self.clock, self.dual = [], plan.description, clock, system.dual
+    def __init__(self, plan, tree, int threads, Clock clock):
+        system = plan.system
+        self.owners, self.description, self.clock, self.dual = [], plan.describe(), clock, system.dual
         self.sign = -1 if self.dual else 1
         self.G = Matrix(system.by_columns)
         self.size, self.p_size, self.q_size = tree.size, self.G.rows, self.G.columns
         self.rows, self.columns = (self.q_size, self.p_size) if self.dual else (self.p_size, self.q_size)
-        self.update_cost, self.solve_cost = plan.update_cost, plan.solve_cost
+        self.update_cost, self.solve_cost = plan.costs
         self.place, self.kept = ints(self.owners, tree.position), ints(self.owners, system.kept)
         self.matrix = Assembly(system, tree)
-        self.factor = Factor(tree, self.matrix, plan.factor_threads)
-        self.substitution = Substitution(self.factor, plan.solve_threads)
+        self.factor = Factor(tree, self.matrix, useful(threads, self.update_cost))
+        self.substitution = Substitution(self.factor, useful(threads, cost.substitution(self.size, plan.entries)))
         self.diagonal = doubles(self.owners, np.empty(4 * (self.rows + self.columns)))
         self.residual = self.diagonal + self.rows + self.columns
         self.correction = self.residual + self.rows + self.columns

@@ -12,6 +12,7 @@ from abip.linalg.ordering.graph import Graph
 
 MAX_EDGES = 2**31 - 2**28  # a graph is indexed with 32 bits, and one node's edges may overshoot
 SHORT = 4  # a column this short adds hardly more entries eliminated than kept
+ALIKE = 0.15  # of the nonzeros
 DENSE_FLOOR = 30  # below this length a column's clique is too small to matter
 
 
@@ -46,6 +47,13 @@ class System:
     @property
     def most_edges(self) -> int:
         return min(2 * (int(self.products) + self.links), self.size**2)
+
+    def resembles(self, other: "System") -> bool:
+        """Whether the two are so alike that they would be ordered alike."""
+        margin = ALIKE * self.by_columns.nonzeros
+        if min(self.links, other.links) > self.by_columns.nonzeros - 2 * margin:
+            return True
+        return self.dual == other.dual and abs(self.products - other.products) < margin
 
     def graph(self, clock: Clock) -> Graph | None:
         """The pattern, or `None` if it is too large to index."""

@@ -42,10 +42,9 @@ cdef class Elimination:
     cdef int* order
     cdef int64_t used, capacity, stamp, work
     cdef int size, lowest, placed, remaining, chain_mask
-    cdef bint by_fill
 
-    def __init__(self, graph, bint by_fill):
-        self.owners, self.size, self.by_fill = [], graph.nodes, by_fill
+    def __init__(self, graph):
+        self.owners, self.size = [], graph.nodes
         self.capacity = len(graph.adjacent) * 5 // 4 + 2 * self.size + 1
         self.chain_mask = (1 << graph.nodes.bit_length()) - 1
         self.node = <Node*>offsets(self.owners, np.empty(graph.nodes * sizeof(Node) // 8 + 1, np.int64))
@@ -92,12 +91,10 @@ cdef class Elimination:
                     return
 
     cdef inline void enqueue(self, int i, int clique) noexcept nogil:
-        """Ranks by degree, or by the mean fill beyond a known clique (Rothberg and Eisenstat, 1998)."""
+        """Ranks by the mean fill beyond a clique that is known to exist (Rothberg and Eisenstat, 1998)."""
         cdef Node* v = &self.node[i]
         cdef double degree = v.degree
-        v.bucket = v.degree
-        if self.by_fill:
-            v.bucket = <int>(4 * sqrt((degree * degree - <double>clique * clique) / v.weight))
+        v.bucket = <int>(4 * sqrt((degree * degree - <double>clique * clique) / v.weight))
         v.previous, v.next = NONE, self.queue[v.bucket]
         if v.next != NONE:
             self.node[v.next].previous = i
@@ -285,12 +282,12 @@ cdef class Elimination:
         self.used = target
 
 
-def minimum_degree(graph, Clock clock, bint by_fill):
+def minimum_degree(graph, Clock clock):
     """The nodes in the order of their elimination."""
     order = np.empty(graph.nodes, np.int32)
     if graph.nodes == 0:
         return order
-    cdef Elimination state = Elimination(graph, by_fill)
+    cdef Elimination state = Elimination(graph)
     cdef const int* start = ints(state.owners, graph.start)
     cdef const int* adjacent = ints(state.owners, graph.adjacent)
     state.order = ints(state.owners, order)

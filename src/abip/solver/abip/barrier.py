@@ -13,7 +13,6 @@ from abip.solver.embedding import Embedding
 
 SMALLEST_MU = 1e-40
 SLOWEST = 0.97  # a barrier step that fails at this factor of `mu` fails for rounding's sake
-RECOVERY = 1.5  # after a retreat, each success raises the factor to this power until it is the strategy's
 DIVERGED = 1e3  # an error from which starting over is quicker than going on
 FAIR_TRIAL = 4  # runs at one `mu`, from which each must improve on those before
 MOST_RUNS = 20
@@ -27,6 +26,7 @@ class Barrier:
         self._splitting = Splitting(path, strategy.relaxation, strategy.memory, context.clock)
         self._proximal = Proximal()
         self._worth = embedding.steps_per_factorization
+        self._runs = 0  # at the current mu
         self._spent = self._last = 0  # steps in the current metric, none if it must go; and in the last run
 
     def run(self) -> Status:
@@ -38,7 +38,7 @@ class Barrier:
                 return status
             if splitting.error <= strategy.target:
                 path.pin_if_settled()
-                factor = max(strategy.mu_factor, factor**RECOVERY)
+                factor = strategy.next_factor(factor, self._runs, self._last, splitting.error)
             else:
                 if DEBUG: print("retreat")
                 path.retreat()
@@ -54,6 +54,7 @@ class Barrier:
             allowed = context.settings.iteration_limit - context.iterations
             if allowed <= 0:
                 return Status.ITERATION_LIMIT
+            self._runs = run + 1
             if run or not strategy.keeps_metric(self._spent, self._last, self._worth):
                 with context.stage("factorize"):
                     splitting.reset_metric(self._proximal.rho)

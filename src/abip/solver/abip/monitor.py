@@ -14,11 +14,13 @@ from abip.solver.termination import Termination
 
 # The projection converges much faster than the path, so it is tried early: from this gap, in tolerances,
 PROJECT_FROM = 100.0
+CENTRED = 1.0  # if the splitting's error is below this,
 LATE_MU = 1e-9  # or from here, whatever the gap,
 RAY_FROM = 1e-3  # or once `tau / kappa` is this small, and the path may be heading for a ray.
 POLISH = 3  # further steps after it, at most,
 POLISH_GAIN = 0.3  # while each cuts the error to this
 POLISH_FROM = 1e3  # and the error is within this many tolerances
+RAY_LEAK = 1e-6  # a ray's violations against its gain, at which it is worth the judge's time
 PROMISING = 3.0  # the estimated error, in tolerances, at which a point is worth the judge's time
 
 
@@ -42,9 +44,13 @@ class Monitor:
             measures = objective, dual_objective, primal, dual, gap
             context.report(Progress(*work, path.mu, *measures, context.clock.seconds))
         context.clock.check()
-        if not (gap <= PROJECT_FROM * termination.tol or path.mu < LATE_MU or tau * tau < RAY_FROM * path.mu):
+        vanishing = not path.pinned and tau * tau < RAY_FROM * path.mu
+        close = gap <= PROJECT_FROM * termination.tol and splitting.error < CENTRED
+        if not (close or path.mu < LATE_MU or vanishing):
             return None
-        status = self._conclude(splitting.careful)
+        point = project(path, splitting.careful)
+        status = self._prove(point.copy()) if vanishing and termination.near_ray(point) else None
+        status = status or self._polish(point, splitting.careful)
         if status is None and gap <= termination.tol and termination.offer_point(project_inside(path)):
             return Status.OPTIMAL
         return status
@@ -53,11 +59,9 @@ class Monitor:
         """Leaves the best point with the judge. Returns whether it is optimal after all."""
         return self._termination.offer_point(self._best)
 
-    def _conclude(self, careful: bool) -> Status | None:
-        termination, point, before = self._termination, project(self._path, careful), math.inf
+    def _polish(self, point: Floats, careful: bool) -> Status | None:
+        termination, before = self._termination, math.inf
         for left in reversed(range(POLISH + 1)):
-            if status := termination.offer_rays(point):
-                return status
             image = self._embedding.image(point)
             error = termination.error(point, image)
             if error <= PROMISING * termination.tol and termination.offer_point(point):
@@ -67,6 +71,21 @@ class Monitor:
                 break
             self._context.clock.check()
             point, before = polish(self._path, point, image, careful), error
+        return None
+
+    def _prove(self, ray: Floats) -> Status | None:
+        """Polishes a point at `tau = 0`, until it is exact enough for a certificate."""
+        ray[self._embedding.tau] = 0
+        image = self._embedding.image(ray)
+        for _ in range(POLISH):
+            ray = polish(self._path, ray, image, True)
+            image = self._embedding.image(ray)
+            leak = self._termination.ray_leak(ray, image)
+            if leak < RAY_LEAK and (status := self._termination.offer_rays(ray)):
+                return status
+            if not leak < math.sqrt(RAY_LEAK):
+                break
+            self._context.clock.check()
         return None
 
     def _remember(self, point: Floats, error: float) -> None:

@@ -18,7 +18,7 @@ def project(Path path, bint careful):
     with nogil:
         for k in range(path.embedding.cone_begin, path.embedding.cone_end):
             rhs[k] -= min(path.mu / path.u[k], path.embedding.metric[k] * path.u[k])
-    return step(path, path.u, rhs, careful)
+    return step(path, path.u, rhs, careful, vanishing(path))
 
 
 def polish(Path path, const double[::1] u, const double[::1] v, bint careful):
@@ -28,14 +28,14 @@ def polish(Path path, const double[::1] u, const double[::1] v, bint careful):
     with nogil:
         for k in range(path.embedding.cone_begin, path.embedding.cone_end):
             rhs[k] = -min(v[k], path.embedding.metric[k] * u[k])
-    return step(path, &u[0], rhs, careful)
+    return step(path, &u[0], rhs, careful, u[path.embedding.tau] > 0 and vanishing(path))
 
 
 def project_inside(Path path):
     """Keeps the path's gap, and with it a margin on every sign. At `mu = 0` half the signs are rounding's,
     which a large finite bound magnifies.
     """
-    return step(path, path.u, infeasibility(path), True)
+    return step(path, path.u, infeasibility(path), True, False)
 
 
 cdef infeasibility(Path path):
@@ -52,18 +52,23 @@ cdef infeasibility(Path path):
     return result
 
 
-cdef step(Path path, const double* u, double[::1] rhs, bint careful):
-    """Returns `u + (R + Q)^-1 rhs`, clipped to the cone. `tau` moves only where it may be vanishing."""
+cdef bint vanishing(Path path):
+    """Whether `tau` is below `kappa`. Only then is it worth the rounding that moving it brings."""
+    return not path.pinned and path.tau ** 2 <= path.mu
+
+
+cdef step(Path path, const double* u, double[::1] rhs, bint careful, bint move_tau):
+    """Returns `u + (R + Q)^-1 rhs`, clipped to the cone."""
     cdef Embedding e = path.embedding
     result = np.zeros(e.size)
     cdef double[::1] point = result
     cdef double tolerance = CAREFUL_TOLERANCE if careful else INFINITY
     cdef Py_ssize_t k
     with nogil:
-        if path.pinned or path.u[e.tau] * path.u[e.tau] > path.mu:
-            e.solve_fixed(&rhs[0], &point[0], tolerance)
-        else:
+        if move_tau:
             e.resolve(&rhs[0], &point[0], tolerance)
+        else:
+            e.solve_fixed(&rhs[0], &point[0], tolerance)
         axpy(e.size, 1, u, &point[0])
         for k in range(e.cone_begin, e.cone_end):
             point[k] = 0 if point[k] < 0 else point[k]
