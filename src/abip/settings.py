@@ -57,7 +57,9 @@ class Settings:
     memory_limit: float | None = field(
         default=None, metadata=_about(_SIZE, "most GB for the factor; none means what the machine has free")
     )
-    threads: int | None = field(default=None, metadata=_about(_THREADS, "most threads; none means every core"))
+    threads: int | None = field(
+        default=None, metadata=_about(_THREADS, "most threads; none means every core")
+    )
     presolve: bool = field(default=True, metadata=_about(_SWITCH, "simplify the model first"))
     guards: bool = field(
         default=True, metadata=_about(_SWITCH, "also bound the objective's error and each row's violation")

@@ -1,7 +1,6 @@
 # Raw pointers into NumPy arrays. The array is appended to `owners`, which must outlive the pointer.
 
 cimport cython
-from libc.stdint cimport int64_t
 
 
 cdef extern from *:
@@ -22,8 +21,8 @@ cdef inline int* ints(list owners, array) except? NULL:
     return <int*>&view[0]
 
 
-@cython.boundscheck(False)
-cdef inline int64_t* offsets(list owners, array) except? NULL:
-    cdef const int64_t[::1] view = array
-    owners.append(array)
-    return <int64_t*>&view[0]
+cdef inline void* records(list owners, Py_ssize_t count, Py_ssize_t size) except NULL:
+    # Zeroed room for `count` structures of `size` bytes.
+    from numpy import zeros
+
+    return doubles(owners, zeros(count * size // sizeof(double) + 1))

@@ -4,6 +4,8 @@ The unit is about a nanosecond on a 2.6 GHz core, but a solve times nothing: the
 same decisions.
 """
 
+THREAD_WORK = 200_000  # a thread needs this much to be worth waking
+
 
 def factorization(size: int, nonzeros: int, products: float, entries: float, flops: float) -> float:
     return 40.0 * size + 4.0 * nonzeros + products + 6.0 * entries + flops / 36
@@ -24,3 +26,7 @@ def minimum_degree(size: int, edges: float, products: float, entries: float) -> 
 
 def dissection(size: int, edges: float) -> float:
     return 7000.0 * size + 100.0 * edges
+
+
+def useful_threads(threads: int, work: float) -> int:
+    return max(1, min(threads, int(work / THREAD_WORK)))

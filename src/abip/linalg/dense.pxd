@@ -21,7 +21,9 @@ cdef inline void gemv(
     dgemv(&transposed, &rows, &columns, &alpha, <double*>a, &lda, <double*>x, &one, &beta, y, &one)
 
 
-cdef inline void unit_lower_solve(char transposed, int size, const double* a, int lda, double* x) noexcept nogil:
+cdef inline void unit_lower_solve(
+    char transposed, int size, const double* a, int lda, double* x
+) noexcept nogil:
     cdef int one = 1
     dtrsv("L", &transposed, "U", &size, <double*>a, &lda, x, &one)
 

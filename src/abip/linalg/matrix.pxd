@@ -25,4 +25,5 @@ cdef class Matrix:
         for k in range(self.start[column], self.start[column + 1]):
             out[self.index[k]] += factor * self.value[k]
 
+    cdef void gather(self, double factor, const double* y, double* g, int threads) noexcept nogil
     cdef void skew_product(self, const double* y, const double* x, double* f, double* g) noexcept nogil

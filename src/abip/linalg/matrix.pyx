@@ -1,6 +1,7 @@
 """Products with a sparse matrix, and rearrangements of one."""
 
 cimport cython
+from cython.parallel cimport prange
 
 import numpy as np
 
@@ -21,6 +22,13 @@ cdef class Matrix:
         if value.shape[0]:
             self.index, self.value = &index[0], &value[0]
 
+    cdef void gather(self, double factor, const double* y, double* g, int threads) noexcept nogil:
+        """g += factor * A'y. Each thread takes a run of columns with an equal share of the work."""
+        cdef Py_ssize_t j, part
+        for part in prange(threads, num_threads=threads, schedule="static"):
+            for j in range(first_column(self, part, threads), first_column(self, part + 1, threads)):
+                g[j] += factor * self.dot(j, y)
+
     cdef void skew_product(self, const double* y, const double* x, double* f, double* g) noexcept nogil:
         """f += A x and g -= A'y, in one pass over the matrix."""
         cdef Py_ssize_t j, k
@@ -31,6 +39,15 @@ cdef class Matrix:
                 total += self.value[k] * y[self.index[k]]
                 f[self.index[k]] += self.value[k] * level
             g[j] -= total
+
+
+cdef Py_ssize_t first_column(Matrix A, Py_ssize_t part, Py_ssize_t parts) noexcept nogil:
+    cdef Py_ssize_t middle, low = 0, high = A.columns
+    cdef Py_ssize_t work = (A.start[A.columns] + A.columns) * part // parts
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if A.start[middle] + middle < work else (low, middle)
+    return low
 
 
 def product(matrix, const double[::1] vector):
@@ -66,7 +83,7 @@ def transpose(matrix):
 
 
 def select(matrix, const int[::1] columns, const int[::1] new_row, Py_ssize_t rows):
-    """The given columns, in that order, with row `i` renamed `new_row[i]`, or dropped where that is negative."""
+    """The given columns in their order, with row `i` renamed `new_row[i]`, or dropped if that is -1."""
     cdef Matrix A = Matrix(matrix)
     cdef Py_ssize_t j, k, count = 0
     for j in range(columns.shape[0]):

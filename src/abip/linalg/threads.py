@@ -14,14 +14,17 @@ from abip.linalg.cholesky.schedule import has_threads
 _lock = threading.Lock()
 _solves = 0
 _limiter: Any = None
+_threaded_in: int | None = None  # the process that first started threads
 
 
 def usable_threads(wanted: int | None) -> int:
-    if not has_threads():
+    """One in a fork of a process that has used threads: GCC's OpenMP would wait for them there for ever."""
+    global _threaded_in
+    if wanted == 1 or not has_threads() or _threaded_in not in (None, os.getpid()):
         return 1
-    if wanted is not None:
-        return wanted
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    _threaded_in = os.getpid()
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(wanted or cores, cores)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""The one owner of the user's model. Methods see only a working problem, and a judge checks what they find."""
+"""The one owner of the user's model. Methods see a working problem, and a judge checks what they find."""
 
 import math
 from typing import Any

@@ -10,7 +10,7 @@ from abip.clock import Clock
 
 @contextmanager
 def stop_on_interrupt(clock: Clock) -> Iterator[None]:
-    """The first Ctrl-C stops the clock, and a second raises as usual. A program's own handler is left alone."""
+    """The first Ctrl-C stops the clock, and a second raises as usual. Any other handler is left alone."""
     main = threading.current_thread() is threading.main_thread()
     if not main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield

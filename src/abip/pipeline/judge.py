@@ -39,7 +39,6 @@ class Judge:
         assert verdict.quality is not None
         measure = verdict.quality.infeasibility if self._feasible_only else verdict.quality.error
         error = measure(settings.guards)[0]
-        if DEBUG: print("        judge", measure(settings.guards))
         if error < self._least_error:
             self.best, self._least_error = (answer, verdict), error
         return error <= settings.tol
@@ -63,9 +62,7 @@ class Judge:
                 else:
                     answer = Answer(status=Status.INFEASIBLE, dual_ray=candidate)
                 verdict = verify(self.problem, answer, settings.tol, settings.guards)
-                if DEBUG: print("        judge", verdict.reason)
                 if verdict.holds:
                     self.best = (answer, verdict)
                     return True
         return False
-DEBUG = False

@@ -123,7 +123,7 @@ cdef class Embedding:
         return error
 
     cdef double solve_fixed(self, double* r, double* out, double tolerance) noexcept nogil:
-        """Solves with `tau` held at 0. Each `z` is eliminated in closed form, so the system keeps its rows."""
+        """Solves with `tau` held at 0. Each `z` is eliminated in closed form, and so adds no row."""
         cdef const int* column = self.bound_column
         cdef const double* sign = self.bound_sign
         cdef double* g = r + self.first_x

@@ -1,4 +1,4 @@
-"""Equilibration of a matrix: Ruiz passes in the maximum norm, then one of Pock and Chambolle in the 1-norm."""
+"""Equilibration: Ruiz passes in the maximum norm, then one of Pock and Chambolle in the 1-norm."""
 
 from libc.math cimport fabs, sqrt
 

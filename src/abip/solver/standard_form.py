@@ -104,7 +104,9 @@ def standardize(lp: LinearProgram, clock: Clock) -> tuple[StandardForm, Unscalin
         A, transpose(A), b, scaled_c, equalities, nonnegatives, bound_column, bound_sign, limit, tau_column
     )
     offset = lp.offset + float(c @ origin)
-    return form, Unscaling(lp, rows, columns, row_factor, column_factor, origin, primal_scale, dual_scale, offset)
+    return form, Unscaling(
+        lp, rows, columns, row_factor, column_factor, origin, primal_scale, dual_scale, offset
+    )
 
 
 def _with_slacks(lp: LinearProgram, ranged: Mask) -> tuple[Columns, Floats, Floats, Floats]:

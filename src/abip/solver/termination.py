@@ -9,7 +9,6 @@ from abip.arrays import Floats
 from abip.result import Status
 from abip.solver.standard_form import StandardForm, Unscaling
 
-DEBUG = False
 # An interior ray is never exactly zero anywhere. Entries below these fractions of its largest are dropped.
 RAY_NOISE = (0.0, 1e-12, 1e-9, 1e-6)
 RAY_TAU = 1e-4  # `tau` against a ray's gain, below which the ray is worth showing
@@ -37,7 +36,9 @@ class Termination:
         primal, dual = unscaling.primal_scale / (1 + judge.b_norm), unscaling.dual_scale / (1 + judge.c_norm)
         bounds = primal * unscaling.column_factor[form.bound_column]
         boxed = form.bound_column[form.bound_column < form.nonnegatives]
-        self._weights = np.concatenate([primal / unscaling.row_factor, bounds, [0], dual / unscaling.column_factor])
+        self._weights = np.concatenate(
+            [primal / unscaling.row_factor, bounds, [0], dual / unscaling.column_factor]
+        )
         self._weights[self._tau + 1 + boxed] = 0  # either bound can back a reduced cost
 
     def objectives(self, u: Floats) -> tuple[float, float]:
@@ -64,7 +65,6 @@ class Termination:
         if not tau > 0:
             return math.inf
         primal, dual = self.residual_norms(self._violation(image))
-        if DEBUG: print("        est", primal/tau, dual/tau, self.relative_gap(u, abs(tau * image[self._tau])))
         return max(primal / tau, dual / tau, self.relative_gap(u, abs(tau * image[self._tau])))
 
     def offer_point(self, u: Floats) -> bool:
@@ -86,11 +86,11 @@ class Termination:
     def offer_rays(self, u: Floats) -> Status | None:
         """Shows the judge the rays in a point of the cone. Returns what they prove, if anything."""
         (primal, dual), (x, y), tau = self._values(u), self._parts(u), u[self._tau]
-        if tau < RAY_TAU * dual:
-            if any(self._judge.accepts_dual_ray(self._unscaling.dual(ray)) for ray in cleaned(y)):
+        for ray in cleaned(y) if tau < RAY_TAU * dual else ():
+            if self._judge.accepts_dual_ray(self._unscaling.dual(ray)):
                 return Status.INFEASIBLE
-        if tau < RAY_TAU * -primal:
-            if any(self._judge.accepts_primal_ray(self._unscaling.direction(ray)) for ray in cleaned(x)):
+        for ray in cleaned(x) if tau < RAY_TAU * -primal else ():
+            if self._judge.accepts_primal_ray(self._unscaling.direction(ray)):
                 return Status.INFEASIBLE_OR_UNBOUNDED
         return None
 

@@ -63,7 +63,9 @@ def _infeasible(problem: Problem, answer: Answer) -> tuple[bool, str]:
     if answer.dual_ray is None:
         return False, "no dual ray is given"
     flaw = measure_dual_ray(problem, _sized("dual_ray", answer.dual_ray, problem.A.shape[0])).flaw
-    return (False, f"the dual ray is no proof: {flaw}") if flaw else (True, "the dual ray proves infeasibility")
+    return (
+        (False, f"the dual ray is no proof: {flaw}") if flaw else (True, "the dual ray proves infeasibility")
+    )
 
 
 def _improving(problem: Problem, answer: Answer) -> tuple[bool, str]:

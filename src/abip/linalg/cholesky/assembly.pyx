@@ -22,7 +22,8 @@ cdef class Assembly:
         eliminated[system.kept] = -1
         padded = system.by_rows
         if size > rows:  # a kept column's node has an empty row in B
-            padded = Columns(columns, np.pad(padded.start, (0, size - rows), "edge"), padded.index, padded.value)
+            start = np.concatenate([padded.start, np.full(size - rows, padded.nonzeros, np.int32)])
+            padded = Columns(columns, start, padded.index, padded.value)
         by_rows = select(padded, order, eliminated, columns)
         self.owners, self.by_rows, self.by_columns = [], Matrix(by_rows), Matrix(transpose(by_rows))
         self.diagonal = doubles(self.owners, np.empty(size))

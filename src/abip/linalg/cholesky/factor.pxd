@@ -1,4 +1,5 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 from abip.clock cimport Clock
 from abip.linalg.cholesky.assembly cimport Assembly
@@ -13,6 +14,9 @@ cdef struct Workspace:
     double* product
     double* magnitude  # of the terms summed into each pivot
     long guarded
+    int64_t unpolled
+    bint stopped
+    char padding[64]  # keeps two threads' counters off one cache line
 
 
 @cython.final
@@ -29,6 +33,7 @@ cdef class Factor:
 
     cdef void factorize(self, Clock clock) noexcept nogil
     cdef void run_tasks(self, Workspace* space, Clock clock) noexcept nogil
+    cdef void compute(self, const Supernode* node, bint shared, Workspace* space, Clock clock) noexcept nogil
     cdef void assemble(self, const Supernode* target, Workspace* space) noexcept nogil
     cdef void update(self, const Supernode* target, const Update* update, Workspace* space) noexcept nogil
     cdef void eliminate(self, const Supernode* node, int begin, int end, Workspace* space) noexcept nogil

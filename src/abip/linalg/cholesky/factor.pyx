@@ -9,7 +9,7 @@ from libc.string cimport memset
 import numpy as np
 
 from abip.clock cimport Clock
-from abip.linalg.buffers cimport doubles, ints, offsets
+from abip.linalg.buffers cimport doubles, ints, records
 from abip.linalg.cholesky.assembly cimport Assembly
 from abip.linalg.cholesky.schedule cimport Schedule
 from abip.linalg.cholesky.supernodes cimport MAX_WIDTH, Supernode, Supernodes, Update
@@ -20,7 +20,7 @@ cdef enum:
     BLAS_WORK = 200  # multiplications that pay for a call of dgemm
     CHUNK = 384  # rows of an update at a time, so that the product stays in the second-level cache
     LEAF_WIDTH = 4  # where the dense recursion ends
-    POLL_ENTRIES = 20000  # factor entries between looks at the clock
+    POLL_ENTRIES = 20000  # entries written between looks at the clock
 
 # A pivot below NOISE times its terms, or of the wrong sign, is rounding error. Raising it to SAFE times them
 # adds a proximal term on that one coordinate, which the methods tolerate.
@@ -37,7 +37,7 @@ cdef class Factor:
         self.values = doubles(self.owners, np.empty(tree.entries))
         self.pivot = doubles(self.owners, np.empty(tree.size))
         self.schedule = Schedule(tree, multiplications(tree) if threads > 1 else None, threads)
-        self.spaces = <Workspace*>offsets(self.owners, np.zeros(threads * sizeof(Workspace) // 8 + 1, np.int64))
+        self.spaces = <Workspace*>records(self.owners, threads, sizeof(Workspace))
         cdef int t, width = min(tree.tallest, <int>MAX_WIDTH)
         for t in range(threads):
             self.spaces[t].place = ints(self.owners, np.empty(tree.size + tree.tallest, np.int32))
@@ -60,27 +60,29 @@ cdef class Factor:
             self.spaces[t].guarded = 0
 
     cdef void run_tasks(self, Workspace* space, Clock clock) noexcept nogil:
-        cdef const Supernode* node
-        cdef int64_t k, unpolled = 0
+        """Once the clock has run out, supernodes are only marked as finished, so that no thread waits."""
         cdef int s, task = self.schedule.take()
-        cdef bint stopped = False
+        space.unpolled, space.stopped = 0, False
         while task < self.schedule.count:
             for s in range(self.schedule.task[task].begin, self.schedule.task[task].end):
-                node = &self.tree.node[s]
-                unpolled += <int64_t>node.width * (node.width + node.below)
-                if unpolled > POLL_ENTRIES and not stopped:
-                    unpolled, stopped = 0, clock.expired()
-                if not stopped:
-                    self.assemble(node, space)
-                    for k in range(node.updates, node[1].updates):
-                        if task >= self.schedule.subtrees:
-                            self.schedule.wait_for(self.tree.updates[k].source)
-                        if self.tree.node[self.tree.updates[k].source].width == MAX_WIDTH and clock.expired():
-                            break
-                        self.update(node, &self.tree.updates[k], space)
-                    self.eliminate(node, 0, node.width, space)
+                if not space.stopped:
+                    self.compute(&self.tree.node[s], task >= self.schedule.subtrees, space, clock)
                 self.schedule.finish(s)
             task = self.schedule.take()
+
+    cdef void compute(self, const Supernode* node, bint shared, Workspace* space, Clock clock) noexcept nogil:
+        cdef const Update* update
+        cdef int64_t k
+        self.assemble(node, space)
+        for k in range(node.updates, node[1].updates):
+            update = &self.tree.updates[k]
+            if shared:
+                self.schedule.wait_for(update.source)
+            self.update(node, update, space)
+            if out_of_time(space, <int64_t>update.count * self.tree.node[update.source].below, clock):
+                return
+        self.eliminate(node, 0, node.width, space)
+        out_of_time(space, <int64_t>node.width * (node.width + node.below), clock)
 
     cdef void assemble(self, const Supernode* target, Workspace* space) noexcept nogil:
         cdef Py_ssize_t j, height = target.width + target.below
@@ -120,14 +122,18 @@ cdef class Factor:
             column = block + relative[0] * (height + 1)
             for j in range(update.count):
                 space.product[j] = column[j * (height + 1)]
-            subtract_outer(rows, update.count, depth, left, stride, space.scaled, update.count, 1, column, height)
+            subtract_outer(
+                rows, update.count, depth, left, stride, space.scaled, update.count, 1, column, height
+            )
             for j in range(update.count):
                 space.magnitude[relative[j]] += fabs(space.product[j] - column[j * (height + 1)])
             return
         top = 0
         while top < rows:
             k = min(rows - top, <Py_ssize_t>CHUNK)
-            subtract_outer(k, update.count, depth, left + top, stride, space.scaled, update.count, 0, space.product, k)
+            subtract_outer(
+                k, update.count, depth, left + top, stride, space.scaled, update.count, 0, space.product, k
+            )
             for j in range(update.count):
                 column = block + relative[j] * height
                 if top == 0:
@@ -173,6 +179,13 @@ cdef class Factor:
             scale = 1 / pivot[j]
             for i in range(j + 1, height):
                 column[i] *= scale
+
+
+cdef inline bint out_of_time(Workspace* space, int64_t entries, Clock clock) noexcept nogil:
+    space.unpolled += entries
+    if space.unpolled > POLL_ENTRIES:
+        space.unpolled, space.stopped = 0, clock.expired()
+    return space.stopped
 
 
 cdef inline double subtract_sparse(

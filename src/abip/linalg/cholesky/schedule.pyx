@@ -10,7 +10,7 @@ cimport cython
 import numpy as np
 
 from abip.linalg.atomics cimport THREADED
-from abip.linalg.buffers cimport ints
+from abip.linalg.buffers cimport ints, records
 from abip.linalg.cholesky.supernodes cimport Supernodes
 
 cdef double TASKS_PER_THREAD = 16  # enough to even out subtrees whose work is only estimated
@@ -27,7 +27,7 @@ cdef class Schedule:
         """`work` is that of each supernode; one thread needs none."""
         self.owners, self.threads = [], threads
         self.done = ints(self.owners, np.zeros(tree.count, np.int32))
-        self.task = <Task*>ints(self.owners, np.empty(2 * (tree.count if threads > 1 else 0) + 2, np.int32))
+        self.task = <Task*>records(self.owners, tree.count + 1 if threads > 1 else 1, sizeof(Task))
         if threads == 1:
             self.task[0], self.count, self.subtrees = Task(0, tree.count), 1, 1
             return

@@ -1,6 +1,7 @@
 """The direct backend of the linear-solver protocol."""
 
 cimport cython
+from cython.parallel cimport prange
 from libc.math cimport INFINITY, NAN, sqrt
 
 import numpy as np
@@ -16,13 +17,9 @@ from abip.linalg.matrix cimport Matrix
 
 from abip.linalg import cost
 
-cdef double THREAD_WORK = 300000  # each thread needs this much work to be worth waking
+cdef double TREE_SHARING = 4  # threads on the tree wait for each other, and so need this much more work
 cdef int MAX_REFINEMENTS = 3
 cdef double REFINEMENT_GAIN = 0.3  # refinement goes on only while each round cuts the residual to this
-
-
-cdef int useful(int threads, double work):
-    return max(1, <int>min(<double>threads, work / THREAD_WORK))
 
 
 @cython.final
@@ -37,9 +34,10 @@ cdef class CholeskySolver(LinearSolver):
     cdef Clock clock
     cdef Matrix G
     cdef Assembly matrix
-    cdef readonly Factor factor
+    cdef Factor factor
     cdef Substitution substitution
     cdef bint dual
+    cdef int product_threads
     cdef double sign  # the system's matrix times this is G
     cdef Py_ssize_t size, p_size, q_size
     cdef const int* place  # of each row, then each kept column, in the factor
@@ -59,8 +57,12 @@ cdef class CholeskySolver(LinearSolver):
         self.update_cost, self.solve_cost = plan.costs
         self.place, self.kept = ints(self.owners, tree.position), ints(self.owners, system.kept)
         self.matrix = Assembly(system, tree)
-        self.factor = Factor(tree, self.matrix, useful(threads, self.update_cost))
-        self.substitution = Substitution(self.factor, useful(threads, cost.substitution(self.size, plan.entries)))
+        substitution = cost.substitution(self.size, plan.entries)
+        self.factor = Factor(tree, self.matrix, cost.useful_threads(threads, self.update_cost / TREE_SHARING))
+        self.substitution = Substitution(
+            self.factor, cost.useful_threads(threads, substitution / TREE_SHARING), clock
+        )
+        self.product_threads = cost.useful_threads(threads, self.solve_cost - substitution)
         self.diagonal = doubles(self.owners, np.empty(4 * (self.rows + self.columns)))
         self.residual = self.diagonal + self.rows + self.columns
         self.correction = self.residual + self.rows + self.columns
@@ -75,7 +77,7 @@ cdef class CholeskySolver(LinearSolver):
         return self.factor.guarded
 
     def drop_lost_pivots(self, bint drop):
-        """From now on a lost pivot leaves the system, and its unknown is zero; or it is raised, as at first."""
+        """From now on a lost pivot leaves the system with an unknown of zero; or is raised, as at first."""
         self.factor.drops_pivots = drop
 
     def update(self, const double[::1] row_diagonal, const double[::1] column_diagonal):
@@ -114,17 +116,27 @@ cdef class CholeskySolver(LinearSolver):
             reduced[place[k]] = f[k]
         for k in range(self.size - self.p_size):
             reduced[place[self.p_size + k]] = -sign * g[self.kept[k]]
-        for k in range(self.q_size):
-            self.matrix.by_columns.add_column(k, -sign * weight[k] * g[k], reduced)
-        self.substitution.solve(reduced)
-        for k in range(self.q_size):
-            q[k] = weight[k] * (g[k] + sign * self.matrix.by_columns.dot(k, reduced))
+        if self.product_threads == 1:
+            for k in range(self.q_size):
+                self.matrix.by_columns.add_column(k, -sign * weight[k] * g[k], reduced)
+            self.substitution.solve(reduced)
+            for k in range(self.q_size):
+                q[k] = weight[k] * (g[k] + sign * self.matrix.by_columns.dot(k, reduced))
+        else:
+            for k in prange(self.q_size, num_threads=self.product_threads, schedule="static"):
+                q[k] = weight[k] * g[k]
+            self.matrix.by_rows.gather(-sign, q, reduced, self.product_threads)
+            self.substitution.solve(reduced)
+            for k in prange(self.q_size, num_threads=self.product_threads, schedule="static"):
+                q[k] = weight[k] * (g[k] + sign * self.matrix.by_columns.dot(k, reduced))
         for k in range(self.size - self.p_size):
             q[self.kept[k]] = sign * reduced[place[self.p_size + k]]
         for k in range(self.p_size):
             p[k] = reduced[place[k]]
 
-    cdef double refine(self, const double* f, const double* g, double* p, double* q, double tolerance) noexcept nogil:
+    cdef double refine(
+        self, const double* f, const double* g, double* p, double* q, double tolerance
+    ) noexcept nogil:
         """Iterative refinement. A round that makes the residual worse is taken back."""
         cdef double* dp = self.correction
         cdef double* dq = self.correction + self.p_size

@@ -1,5 +1,6 @@
 cimport cython
 
+from abip.clock cimport Clock
 from abip.linalg.cholesky.factor cimport Factor
 from abip.linalg.cholesky.schedule cimport Schedule
 from abip.linalg.cholesky.supernodes cimport Supernodes
@@ -8,6 +9,7 @@ from abip.linalg.cholesky.supernodes cimport Supernodes
 @cython.final
 cdef class Substitution:
     cdef list owners
+    cdef Clock clock
     cdef Factor factor
     cdef Supernodes tree
     cdef Schedule schedule

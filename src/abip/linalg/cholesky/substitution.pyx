@@ -6,6 +6,7 @@ from libc.stdint cimport int64_t
 
 import numpy as np
 
+from abip.clock cimport Clock
 from abip.linalg.buffers cimport doubles
 from abip.linalg.cholesky.factor cimport Factor
 from abip.linalg.cholesky.schedule cimport Schedule
@@ -20,13 +21,13 @@ cdef enum:
 
 @cython.final
 cdef class Substitution:
-    def __init__(self, Factor factor, int threads):
-        self.owners, self.factor, self.tree = [], factor, factor.tree
+    def __init__(self, Factor factor, int threads, Clock clock):
+        self.owners, self.factor, self.tree, self.clock = [], factor, factor.tree, clock
         self.schedule = Schedule(self.tree, block_sizes(self.tree) if threads > 1 else None, threads)
         self.spaces = doubles(self.owners, np.empty(threads * self.tree.tallest))
 
     cdef void solve(self, double* x) noexcept nogil:
-        """x = (L D L')^-1 x"""
+        """x = (L D L')^-1 x, unless the clock runs out."""
         cdef const Supernode* node = self.tree.node
         cdef const double* values = self.factor.values
         cdef const double* pivot = self.factor.pivot
@@ -34,6 +35,8 @@ cdef class Substitution:
         cdef Py_ssize_t s
         if self.schedule.threads == 1:
             for s in range(self.tree.count):
+                if out_of_time(node + s, self.clock):
+                    return
                 forward_triangle(node + s, values, x)
                 push(node + s, values, rows, 0, node[s].below, x, self.spaces)
         else:
@@ -44,6 +47,8 @@ cdef class Substitution:
             x[s] /= pivot[s]
         if self.schedule.threads == 1:
             for s in range(self.tree.count - 1, -1, -1):
+                if out_of_time(node + s, self.clock):
+                    return
                 pull(node + s, values, rows, 0, node[s].below, x, self.spaces)
                 backward_triangle(node + s, values, x)
         else:
@@ -54,6 +59,7 @@ cdef class Substitution:
     cdef void forward(self, double* x, double* space) noexcept nogil:
         """A subtree pushes its results into its own rows. A supernode of the top pulls what it is owed."""
         cdef const Supernode* node
+        cdef const Supernode* source
         cdef const Update* update
         cdef const double* values = self.factor.values
         cdef const int* rows = self.tree.rows
@@ -63,11 +69,15 @@ cdef class Substitution:
             end = self.tree.node[self.schedule.task[task].end].first
             for s in range(self.schedule.task[task].begin, self.schedule.task[task].end):
                 node = &self.tree.node[s]
+                if out_of_time(node, self.clock):
+                    self.schedule.finish(s)
+                    continue
                 if task >= self.schedule.subtrees:
                     for k in range(node.updates, node[1].updates):
                         update = &self.tree.updates[k]
                         self.schedule.wait_for(update.source)
-                        push(&self.tree.node[update.source], values, rows, update.skip, update.count, x, space)
+                        source = &self.tree.node[update.source]
+                        push(source, values, rows, update.skip, update.count, x, space)
                 forward_triangle(node, values, x)
                 own = node.below
                 while own and rows[node.rows + own - 1] >= end:
@@ -84,6 +94,9 @@ cdef class Substitution:
         while task >= 0:
             for s in range(self.schedule.task[task].end - 1, self.schedule.task[task].begin - 1, -1):
                 node = &self.tree.node[s]
+                if out_of_time(node, self.clock):
+                    self.schedule.finish(s)
+                    continue
                 near = node.below
                 if task >= self.schedule.subtrees:  # the far rows need not wait for the parent
                     near = 0
@@ -98,6 +111,10 @@ cdef class Substitution:
                 backward_triangle(node, values, x)
                 self.schedule.finish(s)
             task = self.schedule.count - 1 - self.schedule.take()
+
+
+cdef inline bint out_of_time(const Supernode* node, Clock clock) noexcept nogil:
+    return node.width >= BLAS_TRIANGLE and clock.expired()
 
 
 cdef inline void push(

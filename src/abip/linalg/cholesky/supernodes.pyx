@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 
 import numpy as np
 
-from abip.linalg.buffers cimport ints, offsets
+from abip.linalg.buffers cimport ints, records
 
 cdef enum:
     NONE = -1
@@ -27,15 +27,16 @@ cdef class Supernodes:
         cdef const int[::1] start = graph.start, adjacent = graph.adjacent
         cdef int[:, ::1] work = np.empty((5, n), np.int32)
         cdef int[::1] width = work[0], below = work[1], root = work[2]
+        cdef double[::1] waste = np.zeros(n)
         self.owners, self.size = [], n
         self.order, self.position = np.empty((2, n), np.int32)
         cdef int[::1] order = self.order, position = self.position
         with nogil:
-            amalgamate(parent, count, width, below, root, work[3], work[4])
+            amalgamate(parent, count, width, below, root, work[3], work[4], waste)
             renumber(old_order, root, width, order, position, work[4])
             for j in range(n):
                 self.count += (width[j] + MAX_WIDTH - 1) // MAX_WIDTH
-        self.node = <Supernode*>offsets(self.owners, np.zeros((self.count + 1) * sizeof(Supernode) // 8, np.int64))
+        self.node = <Supernode*>records(self.owners, self.count + 1, sizeof(Supernode))
         self.owner = ints(self.owners, np.empty(n, np.int32))
         self.split(width, below, work[4])
         self.link(parent, root, work[4])
@@ -43,13 +44,12 @@ cdef class Supernodes:
         with nogil:
             self.find_rows(start, adjacent, order, position, work[4])
             self.list_updates(False)
-        total = self.node[self.count].updates
-        self.updates = <Update*>ints(self.owners, np.empty(total * sizeof(Update) // 4, np.int32))
+        self.updates = <Update*>records(self.owners, self.node[self.count].updates, sizeof(Update))
         with nogil:
             self.list_updates(True)
 
     cdef void split(self, const int[::1] width, const int[::1] below, int[::1] head) noexcept nogil:
-        """Cuts each group into a chain of supernodes, of which `head` is the first, with room for their rows."""
+        """Cuts each group into a chain of supernodes that starts at `head`, with room for their rows."""
         cdef int j, k, left, s = 0, first = 0
         for j in range(self.size):
             head[j], left = s, width[j]
@@ -115,23 +115,23 @@ cdef class Supernodes:
 
 cdef void amalgamate(
     const int[::1] parent, const int[::1] count,
-    int[::1] width, int[::1] below, int[::1] root, int[::1] child, int[::1] sibling,
+    int[::1] width, int[::1] below, int[::1] root, int[::1] child, int[::1] sibling, double[::1] waste,
 ) noexcept nogil:
-    """Merges a child into its parent where the zeros cost less than a supernode of its own.
+    """Merges a child into its parent where all its zeros, old and new, cost less than a supernode does.
 
     Afterwards `root` names the last column of each column's group, and only those have a `width`.
     """
     cdef int j, c, above, n = parent.shape[0]
-    cdef double own, merged
+    cdef double own, merged, zeros
     child[:] = NONE
     for j in range(n):
         width[j], below[j], root[j] = 1, count[j] - 1, j
         c = child[j]
         while c != NONE:
             own, merged = below[c], width[j] + below[j]
-            if width[c] * (merged - own) * (ZERO_COST + FLOP_COST * (merged + own)) <= (
-                NODE_COST + own * (ROW_COST + SCATTER_COST * own / 2)
-            ):
+            zeros = width[c] * (merged - own) * (ZERO_COST + FLOP_COST * (merged + own))
+            if zeros == 0 or waste[c] + zeros <= NODE_COST + own * (ROW_COST + SCATTER_COST * own / 2):
+                waste[j] += waste[c] + zeros
                 width[j] += width[c]
                 width[c], root[c] = 0, j
             c = sibling[c]

@@ -62,7 +62,7 @@ class System:
 
 
 def candidates(by_columns: Columns, by_rows: Columns) -> list[System]:
-    """For `A` and for `A'`: the normal equations, the same without dense columns, and the augmented system."""
+    """For `A` and `A'`: the normal equations, the same without dense columns, and the augmented system."""
     systems = []
     for dual, (matrix, mirror) in ((False, (by_columns, by_rows)), (True, (by_rows, by_columns))):
         lengths = matrix.start[1:] - matrix.start[:-1]
@@ -77,7 +77,9 @@ def candidates(by_columns: Columns, by_rows: Columns) -> list[System]:
             if cut < last:
                 kept, last = (lengths > longest).nonzero()[0].astype(np.int32), cut
                 work, eliminated, clique = (
-                    (float(products[cut - 1]), int(entries[cut - 1]), int(present[cut - 1])) if cut else (0, 0, 0)
+                    (float(products[cut - 1]), int(entries[cut - 1]), int(present[cut - 1]))
+                    if cut
+                    else (0, 0, 0)
                 )
                 links = matrix.nonzeros - eliminated
                 systems.append(System(matrix, mirror, dual, longest == SHORT, kept, work, links, clique))

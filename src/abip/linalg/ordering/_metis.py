@@ -8,15 +8,17 @@ import sys
 from array import array
 from typing import Any
 
+if __name__ == "__main__":
+    sys.path[:] = sys.argv[1:]
+
+import pymetis
+
 
 def dissect(start: Any, adjacent: Any) -> Any:
-    import pymetis
-
     return pymetis.nested_dissection(pymetis.CSRAdjacency(start, adjacent))[0]
 
 
 if __name__ == "__main__":
-    sys.path[:] = sys.argv[1:]
     numbers = memoryview(sys.stdin.buffer.read()).cast("q")
     split = numbers[0] + 2
     sys.stdout.buffer.write(array("i", dissect(numbers[1:split], numbers[split:])).tobytes())

@@ -1,6 +1,7 @@
 """Nested dissection, by METIS."""
 
 import sys
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,11 @@ from abip.clock import Clock
 from abip.linalg import cost
 from abip.linalg.ordering.graph import Graph
 
-# METIS cannot be interrupted. Beyond this predicted work it runs in a process of its own, which can be killed.
+# METIS cannot be interrupted. Beyond this predicted work it gets a process of its own, which can be killed.
 UNINTERRUPTED_WORK = 4e8
 POLL_SECONDS = 0.05
+
+_lock = threading.Lock()  # METIS keeps its random numbers in one global state
 
 
 def nested_dissection(graph: Graph, clock: Clock) -> Indices:
@@ -23,7 +26,8 @@ def nested_dissection(graph: Graph, clock: Clock) -> Indices:
     if order is None:
         from abip.linalg.ordering._metis import dissect
 
-        order = np.array(dissect(graph.start.astype(np.int64), graph.adjacent.astype(np.int64)), np.int32)
+        with _lock:
+            order = np.array(dissect(graph.start.astype(np.int64), graph.adjacent.astype(np.int64)), np.int32)
     clock.check()
     return order
 
@@ -38,11 +42,13 @@ def _in_own_process(graph: Graph, clock: Clock) -> Indices | None:
     command = [sys.executable, "-I", "-S", str(Path(__file__).with_name("_metis.py")), *sys.path]
     request = np.concatenate([[graph.nodes], graph.start, graph.adjacent], dtype=np.int64)
     try:
-        child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        child = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        )
     except OSError:
         return None
     with ThreadPoolExecutor(1) as pool:
-        reply = pool.submit(child.communicate, request.data.cast("B"))
+        reply = pool.submit(child.communicate, request.tobytes())
         try:
             while wait([reply], POLL_SECONDS).not_done:
                 clock.check()

@@ -12,7 +12,7 @@ from libc.string cimport memmove
 import numpy as np
 
 from abip.clock cimport Clock
-from abip.linalg.buffers cimport ints, offsets
+from abip.linalg.buffers cimport ints, records
 
 cdef enum:
     NONE = -1
@@ -47,7 +47,7 @@ cdef class Elimination:
         self.owners, self.size = [], graph.nodes
         self.capacity = len(graph.adjacent) * 5 // 4 + 2 * self.size + 1
         self.chain_mask = (1 << graph.nodes.bit_length()) - 1
-        self.node = <Node*>offsets(self.owners, np.empty(graph.nodes * sizeof(Node) // 8 + 1, np.int64))
+        self.node = <Node*>records(self.owners, self.size, sizeof(Node))
         self.pool = ints(self.owners, np.empty(self.capacity, np.int32))
         self.queue = ints(self.owners, np.full(4 * self.size + 1, NONE, np.int32))
         self.chains = ints(self.owners, np.full(self.chain_mask + 1, NONE, np.int32))
@@ -262,7 +262,7 @@ cdef class Elimination:
         p.length = kept
 
     cdef void compact(self) noexcept nogil:
-        """Closes the gaps in the pool. A list is found by a negative tag that stands in for its first entry."""
+        """Closes the gaps in the pool. A negative tag in place of its first entry marks each list."""
         cdef Node* v
         cdef int64_t source = 0, target = 0
         cdef int i

@@ -17,7 +17,9 @@ from abip.solver.termination import Termination
 def solve(form: StandardForm, termination: Termination, context: Context) -> Status:
     settings = context.settings
     with context.stage("analyze"):
-        solver = cholesky_solver(form.A, form.A_by_rows, context.threads, settings.memory_limit, context.clock)
+        solver = cholesky_solver(
+            form.A, form.A_by_rows, context.threads, settings.memory_limit, context.clock
+        )
     with context.stage("iterate"):
         embedding = Embedding(form, solver)
         strategy = select(settings.strategy, embedding.steps_per_factorization)

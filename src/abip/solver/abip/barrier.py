@@ -40,7 +40,6 @@ class Barrier:
                 path.pin_if_settled()
                 factor = strategy.next_factor(factor, self._runs, self._last, splitting.error)
             else:
-                if DEBUG: print("retreat")
                 path.retreat()
                 self._proximal.after_failure(splitting)
                 factor, self._spent = math.sqrt(factor), 0
@@ -62,7 +61,7 @@ class Barrier:
             budget = min(allowed, strategy.step_budget(run, self._spent, self._worth))
             self._last = splitting.run(budget, strategy.target, strategy.largest_move(run))
             context.iterations, self._spent = context.iterations + self._last, self._spent + self._last
-            if DEBUG: path=self._path;print(f"  mu {path.mu:.1e} F {context.factorizations} k {self._last} e {splitting.error:.2f} lin {splitting.linear_error:.1e} {'P' if path.pinned else ' '} sh {splitting.proximal_share():.0e} rho {self._proximal.rho:.0e} tau {path.tau:.1e} max {abs(path.point).max():.1e}")
+            context.clock.check()
             if not splitting.error < DIVERGED:
                 break
             if status := self._monitor.examine(splitting):
@@ -73,4 +72,3 @@ class Barrier:
                 break
             least = min(least, splitting.error)
         return None
-DEBUG = False

@@ -43,7 +43,6 @@ class Monitor:
             work = context.iterations, context.factorizations
             measures = objective, dual_objective, primal, dual, gap
             context.report(Progress(*work, path.mu, *measures, context.clock.seconds))
-        context.clock.check()
         vanishing = not path.pinned and tau * tau < RAY_FROM * path.mu
         close = gap <= PROJECT_FROM * termination.tol and splitting.error < CENTRED
         if not (close or path.mu < LATE_MU or vanishing):

@@ -30,7 +30,9 @@ cdef class Path:
                 self.u[k] = 1 / max(1.0, embedding.h[k])
             embedding.apply(self.u, self.q)
             for k in range(embedding.size):
-                self.q[k] = (1 / self.u[k] if embedding.cone_begin <= k < embedding.cone_end else 0) - self.q[k]
+                self.q[k] = -self.q[k]
+            for k in range(embedding.cone_begin, embedding.cone_end):
+                self.q[k] += 1 / self.u[k]
 
     @property
     def tau(self):

@@ -59,7 +59,7 @@ cdef class Splitting:
         self.rhs, self.step = self.root + 4 * size, self.root + 5 * size
 
     def reset_metric(self, double rho):
-        """Takes the barrier's Hessian `v / u` at the path's point, with the proximal term `rho` as a floor."""
+        """Takes the barrier's Hessian `v / u` at the path's point, with the proximal term as a floor."""
         cdef Embedding e = self.embedding
         cdef const double* u = self.path.u
         cdef double* root = self.root
@@ -176,8 +176,8 @@ cdef class Splitting:
         while k < end:
             count = min(<Py_ssize_t>BLOCK, end - k)
             prox(
-                count, self.path.mu, self.relaxation, self.root + k, self.base + k, self.step + k, <double*>w + k,
-                image + k, change + k, self.reflected + k, local,
+                count, self.path.mu, self.relaxation, self.root + k, self.base + k, self.step + k,
+                <double*>w + k, image + k, change + k, self.reflected + k, local,
             )
             total += dot(count, local, local)
             k += count

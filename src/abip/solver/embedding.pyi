@@ -1,0 +1,19 @@
+from abip.arrays import Floats
+from abip.linalg.linear_solver import LinearSolver
+from abip.solver.standard_form import StandardForm
+
+class Embedding:
+    solver: LinearSolver
+    size: int
+    rows: int
+    bounds: int
+    tau: int
+    first_x: int
+    cone_begin: int
+    cone_end: int
+    def __init__(self, form: StandardForm, solver: LinearSolver) -> None: ...
+    @property
+    def degree(self) -> int: ...
+    @property
+    def steps_per_factorization(self) -> float: ...
+    def image(self, u: Floats) -> Floats: ...

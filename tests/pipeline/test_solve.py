@@ -1,0 +1,155 @@
+import multiprocessing
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import referee
+from support.matrices import grid, scattered, standard_lp
+from threadpoolctl import threadpool_info
+
+import abip
+from abip import pipeline
+from abip.events import Notice, Progress
+from abip.pipeline import stages
+
+INF = np.inf
+
+
+@pytest.fixture(scope="module")
+def flow():
+    return standard_lp(grid(14, 14, 14))
+
+
+def test_signs_follow_the_models_own_sense():
+    sides = {
+        "row_lower": [-INF, -INF],
+        "row_upper": [10, 11],
+        "column_lower": [0, 0],
+        "column_upper": [2.5, INF],
+    }
+    problem = abip.Problem(A=[[2, 1], [1, 2]], c=[5, 4], offset=7, maximize=True, **sides)
+    for presolve in (True, False):
+        result = abip.solve(problem, tol=1e-9, presolve=presolve)
+        assert (result.objective, result.dual_objective) == pytest.approx((36.5, 36.5))
+        np.testing.assert_allclose(
+            np.r_[result.x, result.y, result.reduced_costs], [2.5, 4.25, 0, 2, 3, 0], atol=1e-7
+        )
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize(
+    ("rows", "costs", "side", "status"),
+    [
+        (0, [], 0, "optimal"),
+        (0, [1], 0, "optimal"),
+        (0, [-1], 0, "unbounded"),
+        (2, [], 0, "optimal"),
+        (2, [], 1, "infeasible"),
+    ],
+)
+def test_models_without_rows_or_columns(rows, costs, side, status, presolve):
+    count = len(costs)
+    sides = {"row_lower": [side] * rows, "row_upper": [side] * rows, "column_lower": [0] * count}
+    problem = abip.Problem(A=np.zeros((rows, count)), c=costs, column_upper=[INF] * count, **sides)
+    assert abip.solve(problem, presolve=presolve).status == status
+
+
+@pytest.mark.parametrize("cap", [1e8, 1e12, 1e15])
+def test_huge_inactive_bounds_change_nothing(cap):
+    problem, objective = standard_lp(scattered(np.random.default_rng(0), 40, 90, 4))
+    result = abip.solve(replace(problem, column_upper=np.full(90, cap)), presolve=False)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(objective, rel=1e-5))
+
+
+def test_frugal_trades_factorisations_for_steps():
+    problem, objective = standard_lp(scattered(np.random.default_rng(0), 1200, 2400, 6))
+    adaptive, frugal = (abip.solve(problem, strategy=name) for name in ("adaptive", "frugal"))
+    assert (adaptive.objective, frugal.objective) == pytest.approx((objective, objective), rel=1e-5)
+    assert frugal.factorizations < adaptive.factorizations
+    assert abip.solve(problem).strategy == "frugal"
+
+
+def test_limits_return_the_best_point_with_its_true_residuals(flow):
+    problem, residuals = flow[0], []
+    for limit in ({"time_limit": 0}, {"iteration_limit": 3}, {"iteration_limit": 10}):
+        result = abip.solve(problem, **limit)
+        assert result.status in limit
+        assert result.iterations == limit.get("iteration_limit", 0)
+        for name, value in referee.measures(problem, result.x, result.y).items():
+            assert getattr(result, name, value) == pytest.approx(value)
+        residuals.append(result.primal_residual)
+    assert residuals == sorted(residuals, reverse=True)
+
+
+def test_ctrl_c_keeps_the_point_and_restores_the_handler(flow):
+    def listener(event):
+        if isinstance(event, Progress) and event.factorizations == 4:
+            signal.raise_signal(signal.SIGINT)
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = pipeline.run(flow[0], abip.Settings(), listener)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (result.status, result.factorizations) == ("interrupted", 4)
+    assert result.primal_residual < 0.1
+
+
+def test_a_false_claim_of_presolve_is_caught(flow, monkeypatch):
+    real, events = stages.presolve, []
+    monkeypatch.setattr(
+        stages, "presolve", lambda lp, clock: replace(real(lp, clock), dual_ray=np.ones(lp.A.rows))
+    )
+    result = pipeline.run(flow[0], abip.Settings(), events.append)
+    referee.assert_optimal(flow[0], result, 1e-6)
+    assert any(isinstance(event, Notice) for event in events)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_two_processes_give_the_same_bits(flow, tmp_path, threads):
+    abip.write(flow[0], tmp_path / "flow.mps")
+    code = "import abip, sys; r = abip.solve(abip.read(sys.argv[1]), threads=%d)"
+    code += "; print(r.x.tolist(), r.y.tolist())"
+    printed = subprocess.check_output(
+        [sys.executable, "-c", code % threads, tmp_path / "flow.mps"], text=True
+    )
+    result = abip.solve(flow[0], threads=threads)
+    assert printed == f"{result.x.tolist()} {result.y.tolist()}\n"
+
+
+def test_solves_in_several_threads_do_not_disturb_each_other(flow):
+    before, alone = threadpool_info(), abip.solve(flow[0], threads=1)
+    with ThreadPoolExecutor(3) as pool:
+        for result in pool.map(lambda _: abip.solve(flow[0], threads=1), range(3)):
+            np.testing.assert_array_equal(result.x, alone.x)
+    assert threadpool_info()[: len(before)] == before
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="no fork here")
+def test_a_fork_after_a_threaded_solve_can_solve(flow):
+    abip.solve(flow[0], threads=2)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(abip.solve, (flow[0],), {"threads": 2}).get(120).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"tolerance": 1}, "unknown setting 'tolerance'"),
+        ({"time_limt": 1}, "did you mean 'time_limit'"),
+        ({"tol": 0}, "tol must be a number between 0 and 1"),
+        ({"tol": float("nan")}, "tol must be"),
+        ({"threads": 1.5}, "threads must be a whole number"),
+        ({"presolve": "off"}, "presolve must be true or false"),
+        ({"strategy": "fast"}, "strategy must be one of auto, adaptive"),
+        ({"memory_limit": 1e-6}, "the factorisation needs"),
+    ],
+)
+def test_bad_settings_are_named(flow, keywords, message):
+    with pytest.raises(abip.AbipError, match=message):
+        abip.solve(flow[0], **keywords)

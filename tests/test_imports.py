@@ -1,0 +1,44 @@
+"""Imports point one way, and a solve loads no peer and nothing heavy."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import abip
+
+ROOT = Path(abip.__file__).parent
+LAYERS = {
+    "cli": 6,
+    "bench": 5,
+    "data": 4,
+    "pipeline": 4,
+    "presolve": 3,
+    "solver": 3,
+    "io": 3,
+    "verdict": 3,
+    "linalg": 2,
+}
+
+
+def test_no_package_imports_one_beside_or_above_it():
+    checked = 0
+    for path in ROOT.rglob("*.p*"):
+        own = path.relative_to(ROOT).parts[0]
+        if path.suffix in (".py", ".pyx", ".pxd", ".pyi") and own not in ("__init__.py", "__main__.py"):
+            for other in re.findall(r"^\s*(?:from|c?import) abip\.(\w+)", path.read_text(), re.MULTILINE):
+                checked += 1
+                assert other == own or other not in LAYERS or LAYERS[other] < LAYERS.get(own, 1), (
+                    path,
+                    other,
+                )
+    assert checked > 100
+
+
+def test_a_solve_loads_no_other_solver():
+    code = "import sys; from abip.cli import main; main(sys.argv[1:], standalone_mode=False)"
+    code += "; print(*sys.modules)"
+    model = ROOT / "data/examples/battery.mps"
+    loaded = subprocess.check_output([sys.executable, "-c", code, "solve", "-q", model], text=True).split()
+    assert "abip.solver.abip" in loaded
+    assert not {"highspy", "scs", "clarabel", "scipy.optimize", "pandas", "matplotlib", "rich"} & set(loaded)

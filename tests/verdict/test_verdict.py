@@ -1,0 +1,98 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import highs, referee
+from support.random_lp import random_lp
+
+from abip import AbipError, Problem, Status
+from abip.result import Answer
+from abip.verdict import verify
+
+INF = np.inf
+
+
+def model(A, c, rows, columns):
+    (row_lower, row_upper), (lower, upper) = zip(*rows, strict=True), zip(*columns, strict=True)
+    return Problem(A=A, c=c, row_lower=row_lower, row_upper=row_upper, column_lower=lower, column_upper=upper)
+
+
+def holds(problem, status, guards=True, **evidence):
+    evidence = {key: np.array(value, float) for key, value in evidence.items()}
+    return verify(problem, Answer(status=Status(status), **evidence), 1e-6, guards).holds
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_measures_agree_with_plain_numpy(seed):
+    problem, rng = random_lp(seed), np.random.default_rng(seed)
+    y, x = (rng.standard_normal(size) for size in problem.A.shape)
+    quality = verify(problem, Answer(status=Status.OPTIMAL, x=x, y=y), 1e-6).quality
+    for name, expected in referee.measures(problem, x, y).items():
+        assert getattr(quality, name) == pytest.approx(expected, rel=1e-9), name
+    np.testing.assert_allclose(quality.reduced_costs, problem.c - problem.A.T @ y, rtol=1e-9, atol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_an_answer_of_highs_holds_and_a_spoiled_one_does_not(seed):
+    problem = random_lp(seed, "optimal", traits=["degenerate"])
+    answer = highs.solve(problem)
+    assert verify(problem, answer, 1e-6).holds
+    for spoiled in (
+        replace(answer, x=answer.x * np.nan),
+        replace(answer, y=answer.y + INF),
+        replace(answer, y=None),
+    ):
+        assert not verify(problem, spoiled, 1e-6).holds
+
+
+def test_a_large_row_cannot_hide_the_violation_of_a_small_one():
+    problem = model(np.eye(2), [0, 0], [(1e9, 1e9), (1, 1)], [(0, INF)] * 2)
+    point = {"x": [1e9, 0.5], "y": [0, 0]}
+    assert holds(problem, "optimal", guards=False, **point)
+    assert not holds(problem, "optimal", **point)
+
+
+def test_residuals_that_cancel_in_the_gap_leave_doubt():
+    problem = model(np.eye(2), [1e4, -1e4], [(1, 1)] * 2, [(-INF, INF)] * 2)
+    point = {"x": [1 + 1e-6] * 2, "y": [1e4, -1e4]}
+    assert holds(problem, "optimal", guards=False, **point)
+    assert not holds(problem, "optimal", **point)
+
+
+def test_only_rounding_escapes_the_price_of_a_distant_bound():
+    problem = model([[1]], [1], [(1, 1)], [(-1e15, 1e15)])
+    assert holds(problem, "optimal", x=[1], y=[1 + 2**-52])
+    assert not holds(problem, "optimal", x=[1], y=[1 + 1e-12])
+
+
+def test_a_farkas_ray_needs_its_sign_and_a_margin():
+    def short_by(amount):
+        return model([[1, 1]], [0, 0], [(2 + amount, INF)], [(0, 1)] * 2)
+
+    assert holds(short_by(1e-6), "infeasible", dual_ray=[1])
+    assert not holds(short_by(1e-6), "infeasible", dual_ray=[-1])
+    assert not holds(short_by(1e-6), "infeasible", dual_ray=[np.nan])
+    assert not holds(short_by(1e-6), "infeasible")
+    assert not holds(short_by(2e-15), "infeasible", dual_ray=[1])
+
+
+def test_a_distant_solution_is_neither_infeasible_nor_unbounded():
+    chain = [[1, -1e6, 0], [0, 1, -1e6], [0, 0, 1]]
+    reaching = model(chain, [1, 0, 0], [(0, INF), (0, INF), (1, INF)], [(0, INF)] * 3)
+    assert not holds(reaching, "infeasible", dual_ray=[1e-12, 1e-6, 1])
+    capped = model(chain, [-1, 0, 0], [(-INF, 0), (-INF, 0), (-INF, 1)], [(0, INF)] * 3)
+    assert not holds(capped, "unbounded", x=[0, 0, 0], primal_ray=[1, 1e-6, 1e-12])
+
+
+def test_unbounded_needs_a_feasible_point():
+    problem = model([[1, -1]], [-1, 0], [(1, 1)], [(0, INF)] * 2)
+    assert holds(problem, "unbounded", x=[1, 0], primal_ray=[1, 1])
+    assert not holds(problem, "unbounded", x=[0, 0], primal_ray=[1, 1])
+    assert not holds(problem, "unbounded", primal_ray=[1, 1])
+    assert holds(problem, "infeasible_or_unbounded", primal_ray=[1, 1])
+    assert not holds(replace(problem, maximize=True), "infeasible_or_unbounded", primal_ray=[1, 1])
+
+
+def test_evidence_of_the_wrong_size_is_an_error():
+    with pytest.raises(AbipError, match="x has 3 entries, but the model calls for 1"):
+        holds(model([[1]], [1], [(1, 1)], [(0, 1)]), "optimal", x=[1, 2, 3])
