@@ -13,7 +13,7 @@ from abip.linalg.cholesky.schedule import has_threads
 
 _lock = threading.Lock()
 _solves = 0
-_limiter: Any = None
+_original: list[int] = []
 _threaded_in: int | None = None  # the process that first started threads
 
 
@@ -30,10 +30,11 @@ def usable_threads(wanted: int | None) -> int:
 @contextmanager
 def serial_blas() -> Iterator[None]:
     """The limit is the whole process's, so the first solve to start sets it and the last to end lifts it."""
-    global _solves, _limiter
+    global _solves, _original
     with _lock:
         if _solves == 0:
-            _limiter = _blas().limit(limits=1)
+            _original = [library.num_threads for library in _libraries()]
+            _set_threads([1] * len(_original))
         _solves += 1
     try:
         yield
@@ -41,9 +42,16 @@ def serial_blas() -> Iterator[None]:
         with _lock:
             _solves -= 1
             if _solves == 0:
-                _limiter.restore_original_limits()
+                _set_threads(_original)
+
+
+def _set_threads(counts: list[int]) -> None:
+    for library, count in zip(_libraries(), counts, strict=True):
+        library.set_num_threads(count)
+        if hasattr(library, "clear_controlling_thread"):  # or else no other thread could set it again
+            library.clear_controlling_thread()
 
 
 @cache
-def _blas() -> Any:
-    return ThreadpoolController().select(user_api="blas")
+def _libraries() -> list[Any]:
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
