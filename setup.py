@@ -32,7 +32,8 @@ class BuildKernels(build_ext):
             openmp = []
         for extension in self.extensions:
             extension.extra_compile_args = openmp + ([] if msvc else GCC_FLAGS)
-            extension.extra_link_args = [] if msvc else openmp
+            threaded = extension.name.startswith("abip.linalg.")  # see that package's __init__
+            extension.extra_link_args = openmp if threaded and not msvc else []
         super().build_extensions()
 
     def _links(self, flags: list[str]) -> bool:

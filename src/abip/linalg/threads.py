@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
@@ -24,7 +25,17 @@ def usable_threads(wanted: int | None) -> int:
         return 1
     _threaded_in = os.getpid()
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(wanted or cores, cores)
+    return min(wanted or _quota() or cores, cores)
+
+
+@cache
+def _quota() -> int | None:
+    """The cores' worth of time that a container may use."""
+    try:
+        allowed, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        return max(1, int(allowed) // int(period))
+    except (OSError, ValueError):
+        return None
 
 
 @contextmanager
