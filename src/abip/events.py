@@ -30,7 +30,7 @@ class Planned:
     """The method is about to iterate. `linear_solver` describes the system and its factor in one line."""
 
     method: str
-    strategy: str
+    strategy: str | None
     linear_solver: str
     threads: int
 

@@ -8,9 +8,10 @@ from typing import Any, Self
 
 from abip.errors import SettingsError
 
-METHODS = ("abip",)
+METHODS = ("abip", "newton", "potential")
 STRATEGIES = ("auto", "adaptive", "frugal")
-LINEAR_SOLVERS = ("auto", "cholesky")
+LINEAR_SOLVERS = ("auto", "cholesky", "cgne", "mrne", "abgmres")
+_LINEAR_SOLVERS_OF = {"abip": ("auto", "cholesky"), "newton": LINEAR_SOLVERS, "potential": ("auto",)}
 
 _TRUTH = dict.fromkeys(("true", "on", "yes", "1"), True) | dict.fromkeys(("false", "off", "no", "0"), False)
 
@@ -53,9 +54,9 @@ class Settings:
 
     tol: float = field(default=1e-6, metadata=_about(_FRACTION, "relative residuals and gap to reach"))
     time_limit: float | None = field(default=None, metadata=_about(_SECONDS, "seconds, reading left out"))
-    iteration_limit: int = field(default=100_000, metadata=_about(_COUNT, "most ADMM steps"))
+    iteration_limit: int = field(default=100_000, metadata=_about(_COUNT, "most steps of the method"))
     memory_limit: float | None = field(
-        default=None, metadata=_about(_SIZE, "most GB for the factor; none means what the machine has free")
+        default=None, metadata=_about(_SIZE, "most GB for a factor or basis; none goes by what is free")
     )
     threads: int | None = field(
         default=None, metadata=_about(_THREADS, "most threads; none means every core")
@@ -77,6 +78,11 @@ class Settings:
             value, allowed = getattr(self, key), spec.metadata["range"]
             if not ((value is None and spec.default is None) or allowed.accepts(value)):
                 raise SettingsError(f"{key} must be {allowed.wanted}, not {value!r}")
+        if self.linear_solver not in _LINEAR_SOLVERS_OF[self.method]:
+            able = " or ".join(name for name in METHODS if self.linear_solver in _LINEAR_SOLVERS_OF[name])
+            raise SettingsError(f"linear_solver {self.linear_solver} needs method {able}, not {self.method}")
+        if self.strategy != "auto" and self.method != "abip":
+            raise SettingsError(f"strategy {self.strategy} needs method abip, not {self.method}")
 
     def _with(self, changes: Mapping[str, Any]) -> Self:
         for key in changes:

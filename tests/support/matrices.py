@@ -40,3 +40,21 @@ def standard_lp(matrix, seed=0):
     b, c = matrix @ x, matrix.T @ rng.standard_normal(rows) + z
     bounds = {"column_lower": np.zeros(count), "column_upper": np.full(count, np.inf)}
     return Problem(A=matrix, c=c, row_lower=b, row_upper=b, **bounds), c @ x
+
+
+def basis_pursuit(rows, atoms, used, seed=0):
+    """`min |w|_1, D w = s` for a dense Gaussian `D`, with `w` split in two.
+
+    Returns the problem and the sparse `w` that made `s`, which is the optimum if `used` is well below `rows`.
+    """
+    rng = np.random.default_rng(seed)
+    dictionary, w = rng.standard_normal((rows, atoms)), np.zeros(atoms)
+    w[rng.choice(atoms, used, replace=False)] = rng.standard_normal(used)
+    signal, ones = dictionary @ w, np.ones(2 * atoms)
+    sides = {
+        "row_lower": signal,
+        "row_upper": signal,
+        "column_lower": 0 * ones,
+        "column_upper": np.inf * ones,
+    }
+    return Problem(A=np.hstack([dictionary, -dictionary]), c=ones, **sides), w

@@ -36,7 +36,8 @@ class Log:
             self._show_presolve(event)
         elif isinstance(event, Planned):
             threads = counted(event.threads, "thread")
-            self.screen.field("Method", f"{event.method}, {event.strategy} strategy, {threads}")
+            strategy = f"{event.strategy} strategy, " if event.strategy else ""
+            self.screen.field("Method", f"{event.method}, {strategy}{threads}")
             self.screen.field("System", event.linear_solver)
             self.steps = 0
         else:

@@ -12,7 +12,7 @@ from abip.pipeline.judge import Judge
 from abip.presolve import presolve
 from abip.problem import Problem
 from abip.result import CONCLUSIONS, Answer, Status
-from abip.solver import abip
+from abip.solver import abip, newton, potential
 from abip.solver.context import Context
 from abip.solver.standard_form import StandardForm, standardize
 from abip.solver.termination import Termination
@@ -20,7 +20,7 @@ from abip.verdict import Verdict, verify
 from abip.verdict.ray import crossed_bounds
 
 Method = Callable[[StandardForm, Termination, Context], Status]
-METHODS: dict[str, Method] = {"abip": abip.solve}
+METHODS: dict[str, Method] = {"abip": abip.solve, "newton": newton.solve, "potential": potential.solve}
 
 
 def find_answer(problem: Problem, context: Context) -> tuple[Answer, Verdict]:

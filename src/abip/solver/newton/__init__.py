@@ -1,0 +1,37 @@
+"""Mehrotra's predictor-corrector method, on a factorisation or on Krylov methods."""
+
+from abip.clock import Stopped
+from abip.events import Planned
+from abip.linalg.cholesky import cholesky_solver
+from abip.linalg.krylov import krylov_solver
+from abip.linalg.linear_solver import LinearSolver
+from abip.result import Status
+from abip.solver.context import Context
+from abip.solver.embedding import Embedding
+from abip.solver.newton.accuracy import Accuracy, DirectAccuracy, KrylovAccuracy
+from abip.solver.newton.driver import Driver
+from abip.solver.standard_form import StandardForm
+from abip.solver.termination import Termination
+from abip.solver.watch import Watch
+
+
+def solve(form: StandardForm, termination: Termination, context: Context) -> Status:
+    name, memory, clock = context.settings.linear_solver, context.settings.memory_limit, context.clock
+    solver: LinearSolver
+    accuracy: Accuracy
+    with context.stage("analyze"):
+        if name in ("auto", "cholesky"):
+            solver = direct = cholesky_solver(form.A, form.A_by_rows, context.threads, memory, clock)
+            accuracy, threads = DirectAccuracy(direct), context.threads
+        else:
+            solver = krylov_solver(name, form.A_by_rows, memory, clock)
+            accuracy, threads = KrylovAccuracy(), 1
+    with context.stage("iterate"):
+        context.report(Planned("newton", None, solver.describe(), threads))
+        embedding = Embedding(form, solver)
+        watch = Watch(embedding.tau, termination, context)
+        try:
+            status = Driver(form, embedding, accuracy, termination, watch, context).run()
+        except Stopped:
+            status = context.stop_status
+        return watch.conclude(status)

@@ -1,0 +1,3 @@
+from abip.arrays import Floats
+
+def line_search(weight: float, slope: float, curvature: float, ratio: Floats) -> float: ...
