@@ -23,6 +23,9 @@ GOOD = {
         ({"c": [1]}, r"c has shape \(1,\), but A calls for \(2,\)"),
         ({"c": [1, np.inf]}, "c holds inf at index 1"),
         ({"row_upper": [np.nan]}, "row_upper holds nan at index 0"),
+        ({"maximize": "false"}, "maximize must be True or False"),
+        ({"row_names": None}, "row_names must be a list of strings"),
+        ({"column_names": [1, 2]}, "column_names must be a list of strings"),
         ({"column_names": ["x"]}, "column_names has 1 entries"),
     ],
 )

@@ -1,12 +1,12 @@
 """The user's model."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, issparse
 
 from abip.arrays import Columns, Floats, Mask
 from abip.errors import ModelError
@@ -41,10 +41,13 @@ class Problem:
     read_seconds: float | None = None
 
     def __post_init__(self) -> None:
+        if not isinstance(self.maximize, bool | np.bool_):
+            raise ModelError(f"maximize must be True or False, not {self.maximize!r}")
         matrix = _matrix(self.A)
         rows, columns = matrix.shape
         checked: dict[str, Any] = {
             "A": matrix,
+            "maximize": bool(self.maximize),
             "c": _vector("c", self.c, columns),
             "offset": float(_vector("offset", [self.offset], 1)[0]),
             "row_names": _names("row_names", self.row_names, rows, "R"),
@@ -76,7 +79,9 @@ class Problem:
 
 def _matrix(given: Any) -> "csc_array[np.float64]":
     try:
-        matrix = csc_array(given, dtype=np.float64, copy=True)
+        matrix = csc_array(
+            given if issparse(given) else np.asarray(given, dtype=np.float64), dtype=np.float64, copy=True
+        )
         matrix.check_format()
     except (TypeError, ValueError) as error:
         raise ModelError(f"A is not a matrix of numbers: {error}") from None
@@ -110,7 +115,9 @@ def _vector(key: str, given: Any, size: int, *, bound: bool = False) -> Floats:
     return vector
 
 
-def _names(key: str, given: Sequence[str], size: int, prefix: str) -> tuple[str, ...]:
+def _names(key: str, given: Any, size: int, prefix: str) -> tuple[str, ...]:
+    if isinstance(given, str) or not isinstance(given, Collection) or set(map(type, given)) - {str, np.str_}:
+        raise ModelError(f"{key} must be a list of strings")
     if len(given) == 0:
         return tuple(f"{prefix}{index}" for index in range(size))
     if len(given) != size:

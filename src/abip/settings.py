@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
 from typing import Any, Self
 
+import numpy as np
+
 from abip.errors import SettingsError
 
 METHODS = ("abip", "newton", "potential")
@@ -36,7 +38,9 @@ def _choice(*names: str) -> _Range:
     return _Range("one of " + ", ".join(names), str, lambda value: value in names)
 
 
-_SWITCH = _Range("true or false", lambda text: _TRUTH[text.lower()], lambda value: isinstance(value, bool))
+_SWITCH = _Range(
+    "true or false", lambda text: _TRUTH[text.lower()], lambda value: isinstance(value, bool | np.bool_)
+)
 _FRACTION = _number("a number between 0 and 1", lambda value: 0 < value < 1)
 _SECONDS = _number("a number of seconds, 0 or more", lambda value: value >= 0)
 _SIZE = _number("a positive number", lambda value: 0 < value < math.inf)

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from support import referee
 from support.matrices import grid, scattered, standard_lp
+from support.random_lp import planted_lp
 from threadpoolctl import threadpool_info
 
 import abip
@@ -63,6 +64,36 @@ def test_huge_inactive_bounds_change_nothing(cap):
     problem, objective = standard_lp(scattered(np.random.default_rng(0), 40, 90, 4))
     result = abip.solve(replace(problem, column_upper=np.full(90, cap)), presolve=False)
     assert (result.status, result.objective) == ("optimal", pytest.approx(objective, rel=1e-5))
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("seed", range(25))
+def test_one_extreme_row_or_cost_does_not_mislead(seed, presolve):
+    planted = planted_lp(seed, "optimal", traits=[], size=8)
+    problem, factors = planted.problem, np.ones(planted.problem.A.shape[0])
+    factors[0] = 2.0**-27
+    sides = {"row_lower": factors * problem.row_lower, "row_upper": factors * problem.row_upper}
+    result = abip.solve(
+        replace(problem, A=factors[:, None] * problem.A.toarray(), **sides), presolve=presolve
+    )
+    assert (result.status, result.objective) == (
+        "optimal",
+        pytest.approx(planted.objective, rel=3e-5, abs=3e-5),
+    )
+    unbounded = planted_lp(seed, "unbounded", traits=[], size=8).problem
+    assert abip.solve(replace(unbounded, c=unbounded.c * 2.0**-30), presolve=presolve).status == "unbounded"
+
+
+def test_a_limit_in_the_search_for_a_feasible_point_is_reported():
+    problem = standard_lp(scattered(np.random.default_rng(0), 20, 60, 3))[0]
+    bounds = {"column_lower": np.zeros(61), "column_upper": np.full(61, INF)}
+    problem = replace(
+        problem, A=np.c_[problem.A.toarray(), np.zeros(20)], c=np.r_[problem.c, -1], column_names=(), **bounds
+    )
+    result = abip.solve(problem, iteration_limit=0)
+    assert result.status == "infeasible_or_unbounded"
+    assert "iteration_limit" in result.warnings[0]
+    assert abip.solve(problem).status == "unbounded"
 
 
 def test_frugal_trades_factorisations_for_steps():

@@ -23,6 +23,15 @@ def measures(problem, x, y):
     objective = problem.c @ x + problem.offset
     dual_objective = sign * multipliers @ _finite(bound) + problem.offset
     b = np.maximum(abs(_finite(problem.row_lower)), abs(_finite(problem.row_upper)))
+    magnitudes = abs(problem.A).tocoo()
+    units = [np.zeros(size) for size in problem.A.shape]
+    for unit, index in zip(units, magnitudes.coords, strict=True):
+        np.maximum.at(unit, index, magnitudes.data)
+        unit[(unit == 0) | (unit > 1)] = 1
+    terms = np.r_[units[0] + magnitudes.tocsr() @ abs(x), 1 + abs(x)]
+    cost_unit = min(1, abs(problem.c).max(initial=0)) or 1
+    priced = abs(problem.c) + magnitudes.T.tocsr() @ abs(y)
+    dual_terms = np.r_[cost_unit + abs(y), np.minimum(units[1], cost_unit) + priced]
     return {
         "objective": objective,
         "dual_objective": dual_objective,
@@ -31,7 +40,8 @@ def measures(problem, x, y):
         "gap": abs(objective - dual_objective) / (1 + abs(objective) + abs(dual_objective)),
         "objective_doubt": (abs(multipliers) @ violation + abs(unbacked) @ abs(levels))
         / (1 + 2 * abs(objective)),
-        "worst_violation": (violation / (1 + np.r_[abs(problem.A) @ abs(x), abs(x)])).max(initial=0),
+        "worst_violation": (violation / terms).max(initial=0),
+        "worst_dual_violation": (abs(unbacked) / dual_terms).max(initial=0),
     }
 
 
@@ -47,6 +57,7 @@ def assert_optimal(problem, result, tol):
     found = measures(problem, result.x, result.y)
     assert max(found["dual_residual"], found["gap"]) <= tol
     assert found["objective_doubt"] <= 10 * tol
+    assert found["worst_dual_violation"] <= 100 * tol
 
 
 def assert_farkas(problem, y):

@@ -52,6 +52,21 @@ def test_a_large_row_cannot_hide_the_violation_of_a_small_one():
     assert not holds(problem, "optimal", **point)
 
 
+def test_small_coefficients_do_not_excuse_a_row():
+    assert not holds(model([[1e-6]], [0], [(1e-6, INF)], [(0, INF)]), "optimal", x=[0.1], y=[0])
+
+
+def test_a_large_cost_cannot_hide_an_improving_column():
+    problem = model([[1, 0]], [1e9, -1], [(1, INF)], [(0, INF)] * 2)
+    assert holds(problem, "optimal", guards=False, x=[1, 0], y=[1e9])
+    assert not holds(problem, "optimal", x=[1, 0], y=[1e9])
+
+
+def test_nearly_parallel_rows_do_not_contradict():
+    problem = model([[1, -1], [1, -1 - 1e-10]], [1, 0], [(1, INF), (-INF, 0)], [(0, INF)] * 2)
+    assert not holds(problem, "infeasible", dual_ray=[1, -1])
+
+
 def test_residuals_that_cancel_in_the_gap_leave_doubt():
     problem = model(np.eye(2), [1e4, -1e4], [(1, 1)] * 2, [(-INF, INF)] * 2)
     point = {"x": [1 + 1e-6] * 2, "y": [1e4, -1e4]}

@@ -52,7 +52,7 @@ def run(problem: Problem, settings: Settings, listener: Listener | None = None) 
             measures["reduced_costs"] = verdict.quality.reduced_costs
         if answer.status is Status.UNBOUNDED:  # the value at some feasible point is not the model's
             measures["objective"] = None
-    warnings = list(problem.warnings)
+    warnings = [*problem.warnings, *context.warnings]
     if problem.integer is not None and (count := int(problem.integer.sum())):
         columns = "1 integer column is" if count == 1 else f"{count} integer columns are"
         warnings.append(f"integrality is dropped: {columns} treated as continuous (the LP relaxation)")

@@ -14,7 +14,7 @@ from abip.problem import Problem
 from abip.result import CONCLUSIONS, Answer, Status
 from abip.solver import abip, newton, potential
 from abip.solver.context import Context
-from abip.solver.standard_form import StandardForm, standardize
+from abip.solver.standard_form import SECOND_SCALING, USUAL_SCALING, Scaling, StandardForm, standardize
 from abip.solver.termination import Termination
 from abip.verdict import Verdict, verify
 from abip.verdict.ray import crossed_bounds
@@ -29,19 +29,36 @@ def find_answer(problem: Problem, context: Context) -> tuple[Answer, Verdict]:
         answer = Answer(status=Status.INFEASIBLE)
         return answer, verify(problem, answer, settings.tol)
     answer, verdict = _search(Judge(problem, context), problem._minimization, context)
-    if answer.status is not Status.INFEASIBLE_OR_UNBOUNDED:
-        return answer, verdict
+    if answer.status is Status.NUMERICAL_ERROR and verdict.quality is not None:
+        if verdict.quality.infeasibility(settings.guards)[0] <= settings.tol:
+            return answer, verdict
+        context.report(Notice("No feasible point was found; looking for a proof that there is none."))
+        second, second_verdict = _search_without_objective(problem, context)
+        if second.status is Status.INFEASIBLE:
+            return second, second_verdict
+        return (answer if second.status in CONCLUSIONS else replace(answer, status=second.status)), verdict
+    if answer.status is Status.INFEASIBLE_OR_UNBOUNDED:
+        return _settle_ray(problem, answer, context)
+    return answer, verdict
 
+
+def _settle_ray(problem: Problem, answer: Answer, context: Context) -> tuple[Answer, Verdict]:
     context.report(Notice("The objective improves without end along a ray; looking for a feasible point."))
-    aimless = replace(problem._minimization, c=np.zeros(len(problem.c)), offset=0.0)
-    second, second_verdict = _search(Judge(problem, context, feasible_only=True), aimless, context)
+    second, second_verdict = _search_without_objective(problem, context)
     if second.status is Status.INFEASIBLE:
         return second, second_verdict
     if second.status is Status.OPTIMAL:
         answer = Answer(status=Status.UNBOUNDED, x=second.x, primal_ray=answer.primal_ray)
     elif second.status is Status.INTERRUPTED:
         answer = replace(second, primal_ray=answer.primal_ray)
-    return answer, verify(problem, answer, settings.tol, settings.guards)
+    else:
+        context.warnings.append(f"the search for a feasible point ended with the status {second.status}")
+    return answer, verify(problem, answer, context.settings.tol, context.settings.guards)
+
+
+def _search_without_objective(problem: Problem, context: Context) -> tuple[Answer, Verdict]:
+    lp = replace(problem._minimization, c=np.zeros(len(problem.c)), offset=0.0)
+    return _search(Judge(problem, context, feasible_only=True), lp, context)
 
 
 def _search(judge: Judge, lp: LinearProgram, context: Context) -> tuple[Answer, Verdict]:
@@ -49,7 +66,10 @@ def _search(judge: Judge, lp: LinearProgram, context: Context) -> tuple[Answer, 
         status = _with_presolve(judge, lp, context) if context.settings.presolve else None
         if status is None:
             judge.reduction = None
-            status = _iterate(judge, lp, context)
+            status = _iterate(judge, lp, context, USUAL_SCALING)
+        if status is Status.NUMERICAL_ERROR:
+            context.report(Notice("Rounding ended that attempt; starting again with another scaling."))
+            status = _iterate(judge, lp, context, SECOND_SCALING)
     except Stopped:
         status = context.stop_status
     if judge.best is None:  # nothing was seen, so the origin, moved into its bounds, stands in
@@ -78,16 +98,16 @@ def _with_presolve(judge: Judge, lp: LinearProgram, context: Context) -> Status 
         if judge.accepts_point(np.zeros(0), np.zeros(matrix.rows)):
             return Status.OPTIMAL
     else:
-        status = _iterate(judge, reduction.lp, context)
+        status = _iterate(judge, reduction.lp, context, USUAL_SCALING)
         if status is not Status.NUMERICAL_ERROR:
             return status
     context.report(Notice("The presolved model gave no answer that holds; solving the model as read."))
     return None
 
 
-def _iterate(judge: Judge, lp: LinearProgram, context: Context) -> Status:
+def _iterate(judge: Judge, lp: LinearProgram, context: Context, scaling: Scaling) -> Status:
     settings = context.settings
     context.method = settings.method
     with context.stage("scale"):
-        form, unscaling = standardize(lp, context.clock)
+        form, unscaling = standardize(lp, context.clock, scaling)
     return METHODS[settings.method](form, Termination(form, unscaling, judge, settings.tol), context)

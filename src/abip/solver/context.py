@@ -24,6 +24,7 @@ class Context:
     iterations: int = 0
     factorizations: int = 0
     stage_seconds: dict[str, float] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
     _stages: list[str] = field(default_factory=list)
     _charged: float = 0.0
 

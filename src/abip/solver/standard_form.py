@@ -10,10 +10,20 @@ from abip.linalg.matrix import product, select, transpose
 from abip.lp import LinearProgram
 from abip.solver.scaling import equilibrate
 
-RUIZ_PASSES = 2  # the adaptive metric rescales anyway: ten passes give no fewer steps
-OUTLIER = 1e8  # against the median: a stand-in for infinity, which must not set the scale
-SORTED_LENGTH = 16
+SORTED_LENGTH = 16  # longer loops are not worth sorting for
 FAR_BOUND = 1e6  # shifting a variable by more than this would cost digits that the tolerance needs
+
+
+@dataclass(frozen=True)
+class Scaling:
+    ruiz_passes: int
+    outlier: float  # entries of b or c beyond this multiple of the median do not count towards their scale
+
+
+# The adaptive metric rescales anyway, so more passes save no steps. A huge side or cost is usually a stand-in
+# for infinity, and idle at the optimum; the second scaling is for the models where it is not.
+USUAL_SCALING = Scaling(ruiz_passes=2, outlier=1e5)
+SECOND_SCALING = Scaling(ruiz_passes=10, outlier=np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +74,9 @@ class Unscaling:
         return full
 
 
-def standardize(lp: LinearProgram, clock: Clock) -> tuple[StandardForm, Unscaling]:
+def standardize(
+    lp: LinearProgram, clock: Clock, scaling: Scaling = USUAL_SCALING
+) -> tuple[StandardForm, Unscaling]:
     has_lower, has_upper = lp.row_lower > -np.inf, lp.row_upper < np.inf
     ranged = has_lower & has_upper & (lp.row_lower != lp.row_upper)
     matrix, c, lower, upper = _with_slacks(lp, ranged)
@@ -83,7 +95,7 @@ def standardize(lp: LinearProgram, clock: Clock) -> tuple[StandardForm, Unscalin
     new_row = np.full(matrix.rows, -1, np.int32)
     new_row[rows] = np.arange(len(rows), dtype=np.int32)
     A = select(matrix, columns, new_row, len(rows))
-    row_factor, column_factor = equilibrate(A, RUIZ_PASSES, clock)
+    row_factor, column_factor = equilibrate(A, scaling.ruiz_passes, clock)
     row_sign, column_sign = np.where(has_lower[rows], 1.0, -1.0), np.where(flipped[columns], -1.0, 1.0)
     A.value[:] *= row_sign[A.index] * np.repeat(column_sign, np.diff(A.start))
     row_factor *= row_sign
@@ -97,7 +109,7 @@ def standardize(lp: LinearProgram, clock: Clock) -> tuple[StandardForm, Unscalin
     limit = np.concatenate([-top[capped], lower[columns[floored]]]) / np.abs(column_factor[bound_column])
 
     b, scaled_c = rhs[rows] * row_factor, c[columns] * column_factor
-    primal_scale, dual_scale = _typical(b, limit), _typical(scaled_c)
+    primal_scale, dual_scale = _typical(scaling, b, limit), _typical(scaling, scaled_c)
     b, limit, scaled_c = b / primal_scale, limit / primal_scale, scaled_c / dual_scale
     tau_column = np.concatenate([-b, -limit, [0.0], scaled_c])
     form = StandardForm(
@@ -110,21 +122,27 @@ def standardize(lp: LinearProgram, clock: Clock) -> tuple[StandardForm, Unscalin
 
 
 def _with_slacks(lp: LinearProgram, ranged: Mask) -> tuple[Columns, Floats, Floats, Floats]:
-    """A ranged row becomes `a'x - s = 0`, and its slack `s` takes the range."""
+    """A ranged row becomes `a'x - unit s = 0`, and its slack `s` takes the range.
+
+    `unit` is a power of two near the row's largest entry, so that the slack does not decide the row's scale.
+    """
     rows = np.flatnonzero(ranged).astype(np.int32)
     if not len(rows):
         return lp.A, lp.c, lp.column_lower, lp.column_upper
+    largest = np.zeros(lp.A.rows)
+    np.maximum.at(largest, lp.A.index, np.abs(lp.A.value))
+    unit = np.ldexp(1.0, np.frexp(largest[rows])[1] - 1)
     matrix = Columns(
         lp.A.rows,
         np.concatenate([lp.A.start, lp.A.nonzeros + np.arange(1, len(rows) + 1, dtype=np.int32)]),
         np.concatenate([lp.A.index, rows]),
-        np.concatenate([lp.A.value, np.full(len(rows), -1.0)]),
+        np.concatenate([lp.A.value, -unit]),
     )
     return (
         matrix,
         np.concatenate([lp.c, np.zeros(len(rows))]),
-        np.concatenate([lp.column_lower, lp.row_lower[rows]]),
-        np.concatenate([lp.column_upper, lp.row_upper[rows]]),
+        np.concatenate([lp.column_lower, lp.row_lower[rows] / unit]),
+        np.concatenate([lp.column_upper, lp.row_upper[rows] / unit]),
     )
 
 
@@ -140,12 +158,12 @@ def _two_groups(first: Mask, second: Mask, lengths: Indices | Offsets) -> tuple[
     return key.argsort(kind="stable")[: leading + np.count_nonzero(second)].astype(np.int32), int(leading)
 
 
-def _typical(*vectors: Floats) -> float:
+def _typical(scaling: Scaling, *vectors: Floats) -> float:
     """The mean size of the nonzeros in the first vector that has any, outliers left out."""
     for vector in vectors:
         sizes = np.abs(vector[vector != 0])
         if len(sizes):
             middle = (len(sizes) - 1) // 2
             sizes.partition(middle)
-            return float(sizes[sizes <= OUTLIER * sizes[middle]].mean())
+            return float(sizes[sizes <= scaling.outlier * sizes[middle]].mean())
     return 1.0

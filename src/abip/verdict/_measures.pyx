@@ -14,7 +14,7 @@ cdef struct Sums:
     double dual  # squared multipliers that no finite bound backs
     double value  # the dual objective
     double doubt
-    double worst
+    double worst, worst_dual
 
 
 cdef inline double finite(double bound) noexcept nogil:
@@ -29,20 +29,31 @@ cdef inline double outside(double level, double lower, double upper) noexcept no
     return larger(lower - level, larger(level - upper, 0.0))
 
 
-cdef inline void account(
-    Sums* sums, double level, double terms, double multiplier, double noise, double lower, double upper
-) noexcept nogil:
-    cdef double violation = outside(level, lower, upper)
-    cdef double bound = lower if multiplier > 0 else upper
+cdef struct Line:  # a row or a column
+    double level, terms  # its activity or value, and the size of what was summed into that
+    double multiplier, multiplier_terms
+    double unit, multiplier_unit  # what counts as small where the terms vanish
+
+
+cdef inline void account(Sums* sums, Line line, double lower, double upper) noexcept nogil:
+    cdef double violation = outside(line.level, lower, upper), size = fabs(line.multiplier)
+    cdef double bound = lower if line.multiplier > 0 else upper
+    cdef bint has_sign = size > ROUNDING * line.multiplier_terms
     if violation != 0:
         sums.primal += violation * violation
-        sums.doubt += fabs(multiplier) * violation
-        sums.worst = larger(sums.worst, violation / (1 + terms))
-    if fabs(bound) < (INFINITY if fabs(multiplier) > noise else DISTANT * (1 + fabs(level))):
-        sums.value += multiplier * bound
-    else:
-        sums.dual += multiplier * multiplier
-        sums.doubt += fabs(multiplier * level)
+        sums.doubt += size * violation
+        sums.worst = larger(sums.worst, violation / (line.unit + line.terms))
+    if fabs(bound) < (INFINITY if has_sign else DISTANT * (1 + fabs(line.level))):
+        sums.value += line.multiplier * bound
+    elif size != 0:
+        sums.dual += size * size
+        sums.doubt += size * fabs(line.level)
+        sums.worst_dual = larger(sums.worst_dual, size / (line.multiplier_unit + line.multiplier_terms))
+
+
+cdef inline double unit(double largest_entry) noexcept nogil:
+    """1, or less for a line of small entries: scaling a line down must not excuse its violation."""
+    return largest_entry if 0 < largest_entry < 1 else 1.0
 
 
 def point(lp, const double[::1] x, const double[::1] y):
@@ -51,30 +62,34 @@ def point(lp, const double[::1] x, const double[::1] y):
     cdef const double[::1] value = lp.A.value, c = lp.c
     cdef const double[::1] row_lower = lp.row_lower, row_upper = lp.row_upper
     cdef const double[::1] lower = lp.column_lower, upper = lp.column_upper
-    cdef double[:, ::1] rows = np.zeros((y.shape[0], 2))  # each row's activity, and the size of its terms
+    cdef double[:, ::1] rows = np.zeros((y.shape[0], 3))  # activity, size of its terms, largest entry
     reduced_costs = np.empty(x.shape[0])
     cdef double[::1] z = reduced_costs
-    cdef Sums sums = Sums(0, 0, 0, 0, 0)
-    cdef double offset = lp.offset, objective = 0, c_norm = 0, b_norm = 0, priced, size, term
+    cdef Sums sums = Sums(0, 0, 0, 0, 0, 0)
+    cdef Line line
+    cdef double cost_unit = unit(np.abs(lp.c).max(initial=0))
+    cdef double offset = lp.offset, objective = 0, c_norm = 0, b_norm = 0, priced, size, largest, term
     cdef Py_ssize_t i, j, k
     with nogil:
         for j in range(x.shape[0]):
-            priced, size = 0, fabs(c[j])
+            priced, size, largest = 0, fabs(c[j]), 0
             for k in range(start[j], start[j + 1]):
-                i = index[k]
+                i, term = index[k], value[k] * x[j]
                 priced += value[k] * y[i]
                 size += fabs(value[k] * y[i])
-                term = value[k] * x[j]
                 rows[i, 0] += term
                 rows[i, 1] += fabs(term)
+                largest, rows[i, 2] = max(largest, fabs(value[k])), max(rows[i, 2], fabs(value[k]))
             z[j] = c[j] - priced
             objective += c[j] * x[j]
             c_norm += c[j] * c[j]
-            account(&sums, x[j], fabs(x[j]), z[j], ROUNDING * size, lower[j], upper[j])
+            line = Line(x[j], fabs(x[j]), z[j], size, 1, min(unit(largest), cost_unit))
+            account(&sums, line, lower[j], upper[j])
         for i in range(y.shape[0]):
             term = larger(fabs(finite(row_lower[i])), fabs(finite(row_upper[i])))
             b_norm += term * term
-            account(&sums, rows[i, 0], rows[i, 1], y[i], 0, row_lower[i], row_upper[i])
+            line = Line(rows[i, 0], rows[i, 1], y[i], fabs(y[i]), unit(rows[i, 2]), cost_unit)
+            account(&sums, line, row_lower[i], row_upper[i])
     objective += offset
     sums.value += offset
     return (
@@ -86,6 +101,7 @@ def point(lp, const double[::1] x, const double[::1] y):
         fabs(objective - sums.value) / (1 + fabs(objective) + fabs(sums.value)),
         sums.doubt / (1 + 2 * fabs(objective)),
         sums.worst,
+        sums.worst_dual,
     )
 
 

@@ -7,7 +7,8 @@ from abip.arrays import Floats
 from abip.problem import Problem
 from abip.verdict import _measures
 
-# The papers' test alone passes points whose objective is off by 400 tol. These two guards close that gap.
+# The papers' test alone passes points whose objective is off by 400 tol, and lets one large side or cost
+# hide the violation of a small one. The guards close those gaps.
 DOUBT_ALLOWANCE = 10.0
 VIOLATION_ALLOWANCE = 100.0
 
@@ -24,6 +25,7 @@ class Quality:
     gap: float
     objective_doubt: float  # how far the residuals, weighted by the multipliers, can move the objective
     worst_violation: float  # of any row or bound, relative to its own terms
+    worst_dual_violation: float  # the same for the sign of any dual or reduced cost
 
     def infeasibility(self, guards: bool) -> tuple[float, str]:
         """The least tolerance at which `x` counts as feasible, and the measure that sets it."""
@@ -37,6 +39,9 @@ class Quality:
         measures = [self.infeasibility(guards), (self.dual_residual, "dual residual"), (self.gap, "gap")]
         if guards:
             measures.append((self.objective_doubt / DOUBT_ALLOWANCE, "doubt about the objective"))
+            measures.append(
+                (self.worst_dual_violation / VIOLATION_ALLOWANCE, "worst violation of a dual's sign")
+            )
         return _largest(measures)
 
 

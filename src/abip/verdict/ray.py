@@ -10,7 +10,7 @@ from abip.verdict import _measures
 
 # None of these follows `tol`: a loose solve must not make a false "infeasible" more likely.
 MARGIN = 1e-12  # the gain against its terms: some 4500 times their rounding error
-PERTURBATION = 1e-9  # the ray must be exact for a matrix whose entries differ from A's by this fraction
+PERTURBATION = 1e-12  # the ray must be exact for a matrix whose entries differ from A's by this fraction
 LEAK = 1e-8  # the violations against the gain: a counterexample would need an entry above 1 / LEAK
 
 

@@ -16,7 +16,7 @@ from abip.solver.termination import Termination
 PROJECT_FROM = 100.0
 CENTRED = 1.0  # if the splitting's error is below this,
 LATE_MU = 1e-9  # or from here, whatever the gap,
-RAY_FROM = 1e-3  # or once `tau / kappa` is this small, and the path may be heading for a ray.
+RAY_FROM = 1e-2  # or once `tau` is below this and below `kappa`, and the path may be heading for a ray.
 POLISH = 3  # further steps after it, at most,
 POLISH_GAIN = 0.3  # while each cuts the error to this
 POLISH_FROM = 1e3  # and the error is within this many tolerances
@@ -43,7 +43,7 @@ class Monitor:
             work = context.iterations, context.factorizations
             measures = objective, dual_objective, primal, dual, gap
             context.report(Progress(*work, path.mu, *measures, context.clock.seconds))
-        vanishing = not path.pinned and tau * tau < RAY_FROM * path.mu
+        vanishing = not path.pinned and tau < min(RAY_FROM, path.mu / tau)
         close = gap <= PROJECT_FROM * termination.tol and splitting.error < CENTRED
         if not (close or path.mu < LATE_MU or vanishing):
             return None
