@@ -67,7 +67,7 @@ class Settings:
     )
     presolve: bool = field(default=True, metadata=_about(_SWITCH, "simplify the model first"))
     guards: bool = field(
-        default=True, metadata=_about(_SWITCH, "also bound the objective's error and each row's violation")
+        default=True, metadata=_about(_SWITCH, "also bound the objective's error and each single violation")
     )
     method: str = field(default="abip", metadata=_about(_choice(*METHODS), "the algorithm"))
     strategy: str = field(

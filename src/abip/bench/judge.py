@@ -16,7 +16,7 @@ from abip.verdict import verify
 DUST = (1e-14, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4)
 _MEASURES = (
     *("objective", "dual_objective", "primal_residual", "dual_residual", "gap"),
-    *("objective_doubt", "worst_violation"),
+    *("objective_doubt", "worst_violation", "worst_dual_violation"),
 )
 
 

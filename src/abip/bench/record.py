@@ -43,6 +43,7 @@ class Run:
     gap: float | None = None
     objective_doubt: float | None = None
     worst_violation: float | None = None
+    worst_dual_violation: float | None = None
     iterations: int | None = None
     factorizations: int | None = None
     cpu_seconds: float | None = None

@@ -16,7 +16,7 @@ TELLING_SECONDS = 1.0  # in less, one hiccup decides that share
 
 TESTS = {Judge.CLAIMED: "claimed", Judge.PAPERS: "papers' test", Judge.GUARDS: "verified"}
 _MEANINGS = {
-    Judge.GUARDS: "verified on the original model: the papers' test of residuals and gap, and both guards",
+    Judge.GUARDS: "verified on the original model: the papers' test of residuals and gap, and the guards",
     Judge.PAPERS: "passing the papers' test of residuals and gap on the original model, guards off",
     Judge.CLAIMED: "claimed by the solver, and NOT checked",
 }
