@@ -20,15 +20,22 @@ class Watch:
     def examine(self, u: Floats, image: Floats) -> Status | None:
         """Takes a point of the cone and `Q u`. Returns a conclusion that the judge accepted, or a limit."""
         termination, context = self._termination, self._context
-        error = termination.error(u, image)
-        if error < self.least_error:
-            self._best, self.least_error = u.copy(), error
-        if error <= PROMISING * termination.tol and termination.offer_point(u):
+        if self.accepts(u, termination.error(u, image)):
             return Status.OPTIMAL
         if status := termination.offer_rays(u):
             return status
         context.clock.check()
         return Status.ITERATION_LIMIT if context.iterations >= context.settings.iteration_limit else None
+
+    def remember(self, u: Floats, error: float) -> None:
+        """`error` estimates the tolerance that `u` would meet."""
+        if error < self.least_error and u[self._tau] > 0:
+            self._best, self.least_error = u.copy(), error
+
+    def accepts(self, u: Floats, error: float) -> bool:
+        """Remembers the point, and if it is promising, returns whether the judge finds it optimal."""
+        self.remember(u, error)
+        return error <= PROMISING * self._termination.tol and self._termination.offer_point(u)
 
     def report(self, u: Floats, residual: Floats, mu: float) -> None:
         """`residual` is the error in `Q u`, and `mu` the mean complementary product."""

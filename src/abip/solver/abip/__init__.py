@@ -3,15 +3,16 @@
 from abip.clock import Stopped
 from abip.events import Planned
 from abip.linalg.cholesky import cholesky_solver
-from abip.result import CONCLUSIONS, Status
+from abip.result import Status
 from abip.solver.abip.barrier import Barrier
-from abip.solver.abip.monitor import Monitor
+from abip.solver.abip.finish import Finish
 from abip.solver.abip.path import Path
 from abip.solver.abip.strategy import select
 from abip.solver.context import Context
 from abip.solver.embedding import Embedding
 from abip.solver.standard_form import StandardForm
 from abip.solver.termination import Termination
+from abip.solver.watch import Watch
 
 
 def solve(form: StandardForm, termination: Termination, context: Context) -> Status:
@@ -25,10 +26,10 @@ def solve(form: StandardForm, termination: Termination, context: Context) -> Sta
         strategy = select(settings.strategy, embedding.steps_per_factorization)
         context.strategy = strategy.name
         context.report(Planned("abip", strategy.name, solver.describe(), context.threads))
-        path = Path(embedding)
-        monitor = Monitor(embedding, path, termination, context)
+        path, watch = Path(embedding), Watch(embedding.tau, termination, context)
+        finish = Finish(embedding, path, termination, watch, context.clock)
         try:
-            status = Barrier(embedding, path, strategy, monitor, context).run()
+            status = Barrier(embedding, path, strategy, finish, context).run()
         except Stopped:
             status = context.stop_status
-        return Status.OPTIMAL if status not in CONCLUSIONS and monitor.offer_best() else status
+        return watch.conclude(status)

@@ -3,7 +3,7 @@
 import math
 
 from abip.result import Status
-from abip.solver.abip.monitor import Monitor
+from abip.solver.abip.finish import Finish
 from abip.solver.abip.path import Path
 from abip.solver.abip.proximal import Proximal
 from abip.solver.abip.splitting import Splitting
@@ -20,9 +20,9 @@ MOST_RUNS = 20
 
 class Barrier:
     def __init__(
-        self, embedding: Embedding, path: Path, strategy: Strategy, monitor: Monitor, context: Context
+        self, embedding: Embedding, path: Path, strategy: Strategy, finish: Finish, context: Context
     ) -> None:
-        self._path, self._strategy, self._monitor, self._context = path, strategy, monitor, context
+        self._path, self._strategy, self._finish, self._context = path, strategy, finish, context
         self._splitting = Splitting(path, strategy.relaxation, strategy.memory, context.clock)
         self._proximal = Proximal()
         self._worth = embedding.steps_per_factorization
@@ -64,7 +64,7 @@ class Barrier:
             context.clock.check()
             if not splitting.error < DIVERGED:
                 break
-            if status := self._monitor.examine(splitting):
+            if status := self._finish.attempt(splitting):
                 return status
             centred = splitting.error <= strategy.target
             self._proximal.adapt(splitting, failed_runs=0 if centred else run + 1)

@@ -1,0 +1,81 @@
+"""Looks for an answer near the path, by projecting its point and polishing the result."""
+
+import math
+
+from abip.arrays import Floats
+from abip.clock import Clock
+from abip.result import Status
+from abip.solver.abip.path import Path
+from abip.solver.abip.projection import polish, project, project_inside
+from abip.solver.abip.splitting import Splitting
+from abip.solver.embedding import Embedding
+from abip.solver.termination import Termination
+from abip.solver.watch import Watch
+
+# The projection converges much faster than the path, so it is tried early.
+PROJECT_FROM = 100.0  # the path's gap, in tolerances
+CENTRED = 1.0  # the splitting's error, above which the projection would be wasted
+LATE_MU = 1e-9  # from here it is always tried: a small objective can keep the relative gap large
+RAY_FROM = 1e-2  # a `tau` below this and below `kappa` may be heading for a ray
+
+POLISH_STEPS = 3
+POLISH_GAIN = 0.3  # polishing goes on while each step cuts the error to this
+POLISH_FROM = 1e3  # the error, in tolerances, that so few steps can remove
+RAY_LEAK = 1e-6  # a ray's violations against its gain, at which it is worth the judge's time
+
+
+class Finish:
+    def __init__(
+        self, embedding: Embedding, path: Path, termination: Termination, watch: Watch, clock: Clock
+    ) -> None:
+        self._embedding, self._path, self._termination = embedding, path, termination
+        self._watch, self._clock = watch, clock
+        self._infeasibility = max(termination.residual_norms(path.offset))
+
+    def attempt(self, splitting: Splitting) -> Status | None:
+        """After each run of ADMM. Returns a conclusion once the judge has accepted one."""
+        path, termination, tau = self._path, self._termination, self._path.tau
+        point = splitting.linear_point()
+        gap = termination.relative_gap(path.point, path.mu * self._embedding.degree)
+        self._watch.remember(point, max(gap, path.mu / tau * self._infeasibility))
+        self._watch.report(point, path.mu * path.offset, path.mu)
+
+        vanishing = not path.pinned and tau < min(RAY_FROM, path.mu / tau)
+        close = gap <= PROJECT_FROM * termination.tol and splitting.error < CENTRED
+        if not (close or path.mu < LATE_MU or vanishing):
+            return None
+        point = project(path, splitting.careful)
+        if vanishing and termination.near_ray(point) and (status := self._polish_ray(point.copy())):
+            return status
+        if self._polish_point(point, splitting.careful):
+            return Status.OPTIMAL
+        if gap <= termination.tol and termination.offer_point(project_inside(path)):
+            return Status.OPTIMAL
+        return None
+
+    def _polish_point(self, point: Floats, careful: bool) -> bool:
+        termination, before = self._termination, math.inf
+        for left in reversed(range(POLISH_STEPS + 1)):
+            image = self._embedding.image(point)
+            error = termination.error(point, image)
+            if self._watch.accepts(point, error):
+                return True
+            if not (left and error < POLISH_GAIN * before and error < POLISH_FROM * termination.tol):
+                break
+            self._clock.check()
+            point, before = polish(self._path, point, image, careful), error
+        return False
+
+    def _polish_ray(self, ray: Floats) -> Status | None:
+        ray[self._embedding.tau] = 0
+        image = self._embedding.image(ray)
+        for _ in range(POLISH_STEPS):
+            ray = polish(self._path, ray, image, True)
+            image = self._embedding.image(ray)
+            leak = self._termination.ray_leak(ray, image)
+            if leak < RAY_LEAK and (status := self._termination.offer_rays(ray)):
+                return status
+            if not leak < math.sqrt(RAY_LEAK):
+                break
+            self._clock.check()
+        return None
