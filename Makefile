@@ -4,6 +4,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd')
+export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: example test lint clean
 
@@ -16,7 +17,7 @@ test: $(VENV)/built $(VENV)/tools
 lint: $(VENV)/built $(VENV)/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(KERNELS)
+	@$(BIN)/cython-lint $(KERNELS) && echo "cython-lint passed"
 	$(BIN)/mypy
 
 clean:
