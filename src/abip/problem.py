@@ -79,9 +79,8 @@ class Problem:
 
 def _matrix(given: Any) -> "csc_array[np.float64]":
     try:
-        matrix = csc_array(
-            given if issparse(given) else np.asarray(given, dtype=np.float64), dtype=np.float64, copy=True
-        )
+        entries: Any = given if issparse(given) else np.asarray(given, dtype=np.float64)
+        matrix: csc_array[np.float64] = csc_array(entries, dtype=np.float64, copy=True)
         matrix.check_format()
     except (TypeError, ValueError) as error:
         raise ModelError(f"A is not a matrix of numbers: {error}") from None

@@ -5,13 +5,12 @@ from abip.clock import Clock
 from abip.linalg.cholesky.plan import search
 from abip.linalg.cholesky.solver import CholeskySolver
 from abip.linalg.cholesky.supernodes import Supernodes
-from abip.linalg.linear_solver import LinearSolver
 from abip.linalg.memory import require_memory
 
 
 def cholesky_solver(
     by_columns: Columns, by_rows: Columns, threads: int, memory_limit: float | None, clock: Clock
-) -> LinearSolver:
+) -> CholeskySolver:
     plan = search(by_columns, by_rows, clock)
     require_memory(8 * plan.entries, memory_limit)  # already now, as the analysis grows with the factor
     supernodes = Supernodes(plan.graph, *plan.tree)
