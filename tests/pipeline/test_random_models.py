@@ -15,10 +15,11 @@ BATCHES = 10
 
 @pytest.mark.parametrize("batch", range(BATCHES))
 def test_no_claim_is_wrong(batch):
-    seeds, undecided = range(batch, MODELS, BATCHES), []
+    seeds, undecided, agreed = range(batch, MODELS, BATCHES), [], 0
     for seed in seeds:
         planted = planted_lp(seed, size=(6, 20, 50)[seed % 3])
         peer = highs.solve(planted.problem)
+        agreed += peer.status == planted.status
         for presolve in (True, False):
             result = abip.solve(planted.problem, presolve=presolve)
             if result.status in ("numerical_error", "infeasible_or_unbounded"):
@@ -33,6 +34,7 @@ def test_no_claim_is_wrong(batch):
                 raise
     print(f"undecided: {undecided}")
     assert len(undecided) <= 1 + len(seeds) // 100
+    assert agreed >= 0.9 * len(seeds)  # HiGHS confirms what was planted
 
 
 @pytest.mark.parametrize("strategy", ["adaptive", "frugal"])

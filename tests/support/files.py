@@ -17,6 +17,7 @@ def highs_with(path):
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.setOptionValue("threads", 1)  # all in one process must agree
     assert highs.readModel(str(path)) != highspy.HighsStatus.kError
     return highs
 

@@ -15,6 +15,7 @@ HIGHS_SOLVERS = {"highs": "choose", "highs-ipx": "ipx", "highs-hipo": "hipo", "h
 NAMES = (MAIN, *HIGHS_SOLVERS, "scs", "clarabel")
 
 HIGHS_LEAST_TOL = 1e-10  # it refuses anything tighter
+CLARABEL_RAY_TOL = 1e-13  # at its default it stops before its rays are exact enough for the checker
 ENDLESS = 2**31 - 1  # an iteration limit that leaves the stopping to the clock
 
 
@@ -88,6 +89,7 @@ def _contender(label: str, name: str, changes: Sequence[str], terms: Terms) -> C
         options = {"eps_abs": tol, "eps_rel": tol, "time_limit_secs": limit, "max_iters": ENDLESS}
     else:
         options = dict.fromkeys(("tol_feas", "tol_gap_abs", "tol_gap_rel"), tol)
+        options["tol_infeas_rel"] = CLARABEL_RAY_TOL
         options |= {"time_limit": limit, "max_iter": ENDLESS, "max_threads": threads}
     return Contender(label, f"abip.bench.solvers.{name.partition('-')[0]}", threads, options | chosen)
 
