@@ -12,7 +12,8 @@ cdef class Schedule:
     cdef list owners
     cdef readonly int threads, count, subtrees
     cdef Task* task
-    cdef int* done
+    cdef int* done  # the last sweep in which each supernode was finished
+    cdef int* near_done  # and in which it had done what its parent needs
     cdef int taken, sweep
 
     cdef inline void begin_sweep(self) noexcept nogil:
@@ -26,4 +27,11 @@ cdef class Schedule:
 
     cdef inline void wait_for(self, int supernode) noexcept nogil:
         while load(&self.done[supernode]) != self.sweep:
+            yield_core()
+
+    cdef inline void finish_near(self, int supernode) noexcept nogil:
+        store(&self.near_done[supernode], self.sweep)
+
+    cdef inline void wait_for_near(self, int supernode) noexcept nogil:
+        while load(&self.near_done[supernode]) != self.sweep:
             yield_core()

@@ -26,7 +26,8 @@ cdef class Schedule:
     def __init__(self, Supernodes tree, const double[::1] work, int threads):
         """`work` is that of each supernode; one thread needs none."""
         self.owners, self.threads = [], threads
-        self.done = ints(self.owners, np.zeros(tree.count, np.int32))
+        self.done = ints(self.owners, np.zeros(2 * tree.count, np.int32))
+        self.near_done = self.done + tree.count
         self.task = <Task*>records(self.owners, tree.count + 1 if threads > 1 else 1, sizeof(Task))
         if threads == 1:
             self.task[0], self.count, self.subtrees = Task(0, tree.count), 1, 1

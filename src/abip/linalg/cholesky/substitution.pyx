@@ -25,6 +25,8 @@ cdef class Substitution:
         self.owners, self.factor, self.tree, self.clock = [], factor, factor.tree, clock
         self.schedule = Schedule(self.tree, block_sizes(self.tree) if threads > 1 else None, threads)
         self.spaces = doubles(self.owners, np.empty(threads * self.tree.tallest))
+        if threads > 1:  # one value for each entry of the supernodes' row lists
+            self.owed = doubles(self.owners, np.zeros(self.tree.node[self.tree.count].rows))
 
     cdef void solve(self, double* x) noexcept nogil:
         """x = (L D L')^-1 x, unless the clock runs out."""
@@ -38,7 +40,7 @@ cdef class Substitution:
                 if out_of_time(node + s, self.clock):
                     return
                 forward_triangle(node + s, values, x)
-                push(node + s, values, rows, 0, node[s].below, x, self.spaces)
+                push(node + s, values, rows, node[s].below, x, self.spaces)
         else:
             self.schedule.begin_sweep()
             with parallel(num_threads=self.schedule.threads):
@@ -57,34 +59,50 @@ cdef class Substitution:
                 self.backward(x, self.spaces + <Py_ssize_t>threadid() * self.tree.tallest)
 
     cdef void forward(self, double* x, double* space) noexcept nogil:
-        """A subtree pushes its results into its own rows. A supernode of the top pulls what it is owed."""
+        """A subtree pushes into its own rows. What a supernode owes to the top, the top collects in order."""
         cdef const Supernode* node
-        cdef const Supernode* source
-        cdef const Update* update
         cdef const double* values = self.factor.values
         cdef const int* rows = self.tree.rows
-        cdef int64_t k
         cdef int s, own, end, task = self.schedule.take()
         while task < self.schedule.count:
             end = self.tree.node[self.schedule.task[task].end].first
             for s in range(self.schedule.task[task].begin, self.schedule.task[task].end):
                 node = &self.tree.node[s]
                 if out_of_time(node, self.clock):
+                    self.schedule.finish_near(s)
                     self.schedule.finish(s)
                     continue
                 if task >= self.schedule.subtrees:
-                    for k in range(node.updates, node[1].updates):
-                        update = &self.tree.updates[k]
-                        self.schedule.wait_for(update.source)
-                        source = &self.tree.node[update.source]
-                        push(source, values, rows, update.skip, update.count, x, space)
-                forward_triangle(node, values, x)
-                own = node.below
-                while own and rows[node.rows + own - 1] >= end:
-                    own -= 1
-                push(node, values, rows, 0, own, x, space)
+                    self.collect(s, x)
+                    forward_triangle(node, values, x)
+                    own = self.near_rows(node)  # the parent can start on these
+                    owe(node, values, 0, own, x, self.owed)
+                else:
+                    forward_triangle(node, values, x)
+                    own = node.below
+                    while own and rows[node.rows + own - 1] >= end:
+                        own -= 1
+                    push(node, values, rows, own, x, space)
+                    owe(node, values, own, node.below, x, self.owed)
+                    own = node.below
+                self.schedule.finish_near(s)
+                owe(node, values, own, node.below, x, self.owed)
                 self.schedule.finish(s)
             task = self.schedule.take()
+
+    cdef void collect(self, int target, double* x) noexcept nogil:
+        cdef const Supernode* source
+        cdef const Update* update
+        cdef int64_t i, k
+        for k in range(self.tree.node[target].updates, self.tree.node[target + 1].updates):
+            update = &self.tree.updates[k]
+            source = &self.tree.node[update.source]
+            if source.parent == target:
+                self.schedule.wait_for_near(update.source)
+            else:
+                self.schedule.wait_for(update.source)
+            for i in range(source.rows + update.skip, source.rows + update.skip + update.count):
+                x[self.tree.rows[i]] -= self.owed[i]
 
     cdef void backward(self, double* x, double* space) noexcept nogil:
         cdef const Supernode* node
@@ -97,14 +115,10 @@ cdef class Substitution:
                 if out_of_time(node, self.clock):
                     self.schedule.finish(s)
                     continue
-                near = node.below
-                if task >= self.schedule.subtrees:  # the far rows need not wait for the parent
-                    near = 0
-                    while near < node.below and self.tree.owner[rows[node.rows + near]] == node.parent:
-                        near += 1
-                    if near < node.below:
-                        self.schedule.wait_for(self.tree.owner[rows[node.rows + near]])
-                        pull(node, values, rows, near, node.below - near, x, space)
+                near = self.near_rows(node) if task >= self.schedule.subtrees else node.below
+                if near < node.below:  # the far rows need not wait for the parent
+                    self.schedule.wait_for(self.tree.owner[rows[node.rows + near]])
+                    pull(node, values, rows, near, node.below - near, x, space)
                 if node.parent >= 0:
                     self.schedule.wait_for(node.parent)
                 pull(node, values, rows, 0, near, x, space)
@@ -112,20 +126,42 @@ cdef class Substitution:
                 self.schedule.finish(s)
             task = self.schedule.count - 1 - self.schedule.take()
 
+    cdef int near_rows(self, const Supernode* node) noexcept nogil:
+        """How many of the rows below are its parent's columns."""
+        cdef int near = 0
+        while near < node.below and self.tree.owner[self.tree.rows[node.rows + near]] == node.parent:
+            near += 1
+        return near
+
 
 cdef inline bint out_of_time(const Supernode* node, Clock clock) noexcept nogil:
     return node.width >= BLAS_TRIANGLE and clock.expired()
 
 
-cdef inline void push(
-    const Supernode* node, const double* values, const int* rows, Py_ssize_t skip, Py_ssize_t count,
-    double* x, double* space,
+cdef inline void owe(
+    const Supernode* node, const double* values, int begin, int end, const double* x, double* owed
 ) noexcept nogil:
-    """x[some rows below] -= L[those rows, the node's columns] x[the node's columns]"""
+    """owed[the rows below from `begin` to `end`] = L[those rows, the node's columns] x[its columns]"""
+    cdef Py_ssize_t i, j, height = node.width + node.below
+    cdef const double* block = values + node.values + node.width
+    owed += node.rows
+    if <int64_t>node.width * (end - begin) >= BLAS_ENTRIES:
+        gemv(b"N", end - begin, node.width, 1, block + begin, height, x + node.first, 0, owed + begin)
+        return
+    for i in range(begin, end):
+        owed[i] = 0
+        for j in range(node.width):
+            owed[i] += block[j * height + i] * x[node.first + j]
+
+
+cdef inline void push(
+    const Supernode* node, const double* values, const int* rows, Py_ssize_t count, double* x, double* space
+) noexcept nogil:
+    """x[the first rows below] -= L[those rows, the node's columns] x[its columns]"""
     cdef Py_ssize_t i, j = 0, height = node.width + node.below
-    cdef const double* column = values + node.values + node.width + skip
+    cdef const double* column = values + node.values + node.width
     cdef double a, b
-    rows += node.rows + skip
+    rows += node.rows
     if node.width >= BLAS_WIDTH and node.width * count >= BLAS_ENTRIES:
         gemv(b"N", count, node.width, 1, column, height, x + node.first, 0, space)
         for i in range(count):

@@ -50,11 +50,12 @@ cdef class Supernodes:
 
     cdef void split(self, const int[::1] width, const int[::1] below, int[::1] head) noexcept nogil:
         """Cuts each group into a chain of supernodes that starts at `head`, with room for their rows."""
-        cdef int j, k, left, s = 0, first = 0
+        cdef int j, k, left, parts, s = 0, first = 0
         for j in range(self.size):
             head[j], left = s, width[j]
             while left:
-                self.node[s].first, self.node[s].width = first, min(left, MAX_WIDTH)
+                parts = (left + MAX_WIDTH - 1) // MAX_WIDTH  # equal ones, to keep a pipeline of threads full
+                self.node[s].first, self.node[s].width = first, (left + parts - 1) // parts
                 left -= self.node[s].width
                 first += self.node[s].width
                 self.node[s].parent = s + 1 if left else -2 - j  # link() resolves the group's root column j
