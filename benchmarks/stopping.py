@@ -27,6 +27,7 @@ def interrupt(model: str, seconds: float) -> str:
 
 
 def main(model: str, *limits: str) -> None:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job's children would ignore it
     problem = abip.read(model)
     for limit in map(float, limits):
         result = abip.solve(problem, time_limit=limit)
