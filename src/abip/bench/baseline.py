@@ -8,8 +8,8 @@ from abip.bench import store
 from abip.bench.contenders import is_own
 from abip.bench.record import Run
 from abip.bench.statistics import LEAST_SECONDS, Scoring, shifted_geometric_mean
-from abip.bench.text import counted
 from abip.errors import FileError
+from abip.text import counted
 
 NOISE_SECONDS = 0.001  # a mean that grew by less has not been shown to grow
 

@@ -10,9 +10,9 @@ from abip.bench.contenders import Contender, Terms
 from abip.bench.pool import LocalPool, Pool, Warn
 from abip.bench.record import Run
 from abip.bench.store import Store
-from abip.bench.text import counted
 from abip.bench.trial import Trial
 from abip.data.lock import locked
+from abip.text import counted
 
 RUNS_FILE = "runs.csv"
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from abip.bench.text import printable
 from abip.errors import SettingsError
 from abip.settings import Settings, parse_assignments
+from abip.text import printable
 
 MAIN = "abip"
 HIGHS_SOLVERS = {"highs": "choose", "highs-ipx": "ipx", "highs-hipo": "hipo", "highs-pdlp": "hipdlp"}

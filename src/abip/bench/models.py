@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from abip.bench.record import Run
-from abip.bench.text import printable
 from abip.data import catalog, content
 from abip.errors import FileError
 from abip.io import MODEL_SUFFIXES, model_name
+from abip.text import printable
 
 
 @dataclass(frozen=True)

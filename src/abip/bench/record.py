@@ -9,7 +9,7 @@ from dataclasses import MISSING, dataclass, fields
 from enum import StrEnum
 from typing import Any, get_args
 
-from abip.bench.text import printable
+from abip.text import printable
 
 FORMAT = 1
 

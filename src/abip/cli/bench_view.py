@@ -20,7 +20,7 @@ from abip.bench.record import Run
 from abip.bench.report.table import Table, figure
 from abip.bench.report.tables import Report
 from abip.bench.statistics import Judge
-from abip.bench.text import counted, printable
+from abip.text import counted, printable
 
 REFRESHES_PER_SECOND = 1  # the bar must not take time from the solves
 FILE_WIDTH = 1000  # a file or a pipe has no edge to wrap a table at

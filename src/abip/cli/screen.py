@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from abip.bench.text import printable
 from abip.errors import FileError
+from abip.text import printable
 
 LABEL_WIDTH = 12
 Part = str | tuple[str, str]  # text, or text and its style in rich's notation

@@ -9,8 +9,8 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from abip.bench.text import printable
 from abip.cli.screen import Part, Screen
+from abip.text import printable
 
 REFRESHES_PER_SECOND = 5
 

@@ -9,7 +9,7 @@ from abip.bench.pool import crowding
 from abip.bench.record import Run
 from abip.bench.report.table import figure
 from abip.bench.statistics import Judge, Standings
-from abip.bench.text import counted
+from abip.text import counted
 
 BUSY_SHARE = 0.9  # of a solve's wall time; on a quiet machine it computes for nearly all of it
 TELLING_SECONDS = 1.0  # in less, one hiccup decides that share
