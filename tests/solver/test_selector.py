@@ -80,6 +80,13 @@ def test_the_tree_factorises_a_tree_and_not_a_random_graph():
     assert (general.strategy, general.factorizations) == ("matrix-free", 0)
 
 
+@pytest.mark.parametrize(("nodes", "limit"), [(20_000, 10), (60_000, 110)])
+def test_a_small_iteration_limit_does_not_start_a_dear_factorisation(nodes, limit):
+    result, planned = picks(pagerank(nodes).problem, iteration_limit=limit, tol=1e-10, time_limit=60)
+    assert [event.strategy for event in planned] == ["matrix-free"]
+    assert (result.status, result.factorizations) == ("iteration_limit", 0)
+
+
 def test_the_log_shows_the_path(monkeypatch):
     monkeypatch.setattr(
         selector, "RULES", Split("rows", 5, "frugal", Split("tol", 1e-3, "adaptive", "frugal"))
@@ -112,6 +119,14 @@ def test_a_strategy_that_stalls_hands_over_and_says_so():
 @pytest.mark.parametrize("status", ["optimal", "infeasible", "unbounded"])
 def test_a_wrong_pick_still_gets_the_answer(status):
     assert {abip.solve(planted_lp(seed, status).problem).status for seed in range(30)} == {status}
+
+
+@pytest.mark.usefixtures("wrong_pick")
+def test_half_of_the_iteration_limit_is_left_to_the_sturdier_strategy(monkeypatch):
+    monkeypatch.setattr(selector, "PATIENCE", np.inf)
+    result = abip.solve(sparse_lp(200, 500).problem, iteration_limit=200)
+    assert (result.status, result.strategy) == ("optimal", "frugal")
+    assert result.iterations > 100
 
 
 @pytest.mark.usefixtures("wrong_pick")

@@ -20,6 +20,7 @@ FORCING = 0.05  # CG's cut of the residual in each ADMM step. Halpern's iteratio
 # factorising is predicted to take, which bounds the loss from a wrong pick.
 PATIENCE = 0.35
 ORDERING_PATIENCE = 10  # a factor that is only guessed to be dense is ordered after this many orderings' work
+FEWEST_STEPS = 50  # left of the iteration limit, with which a factorising strategy could still finish
 
 
 class Choice(NamedTuple):
@@ -62,12 +63,11 @@ class Selector:
         features, context = self._features, self._context
         if not (self._by_tree and context.settings.linear_solver == "auto"):
             return False
-        if 2 * context.iterations < context.settings.iteration_limit:
-            if features.guessed and passes < ORDERING_PATIENCE * features.ordering_passes:
-                return False
-            if self._factor_fits() and passes < PATIENCE * features.direct_passes:
-                return False
-        return self._factor_fits()
+        if features.guessed and passes < ORDERING_PATIENCE * features.ordering_passes:
+            return False
+        left = context.settings.iteration_limit - context.iterations
+        short_of_steps = FEWEST_STEPS <= left <= context.iterations
+        return self._factor_fits() and (short_of_steps or passes >= PATIENCE * features.direct_passes)
 
     def sturdier(self, stalled: Choice) -> Choice | None:
         """Only a pick of the tree's is replaced: a strategy that the user named stays."""
