@@ -22,6 +22,7 @@ RAY_FROM = 1e-2  # a `tau` below this and below `kappa` may be heading for a ray
 POLISH_STEPS = 3
 POLISH_GAIN = 0.3  # polishing goes on while each step cuts the error to this
 POLISH_FROM = 1e3  # the error, in tolerances, that so few steps can remove
+HOPELESS = 100.0  # a primal residual, in tolerances, that is not worth the judge's time
 RAY_LEAK = 1e-6  # a ray's violations against its gain, at which it is worth the judge's time
 
 
@@ -52,9 +53,7 @@ class Finish:
             return status
         if self._polish_point(point, splitting.careful):
             return Status.OPTIMAL
-        if gap <= termination.tol and termination.offer_point(project_inside(path)):
-            return Status.OPTIMAL
-        return None
+        return Status.OPTIMAL if gap <= termination.tol and self._accepts_inside() else None
 
     def _attempt_with_blocks(
         self, point: Floats, gap: float, vanishing: bool, careful: bool
@@ -70,9 +69,13 @@ class Finish:
         # Without an interior no projection stays near the cone, but the path's own point may do.
         if self._watch.accepts(point, termination.error(point, self._embedding.image(point))):
             return Status.OPTIMAL
-        if gap <= termination.tol and termination.offer_point(project_inside(path)):
-            return Status.OPTIMAL
-        return None
+        return Status.OPTIMAL if gap <= termination.tol and self._accepts_inside() else None
+
+    def _accepts_inside(self) -> bool:
+        """With a zero objective the gap is closed from the start, so the point may be far from feasible."""
+        termination, point = self._termination, project_inside(self._path)
+        error = termination.residual_norms(termination.violation(self._embedding.image(point)))[0]
+        return error < HOPELESS * termination.tol * self._path.tau and termination.offer_point(point)
 
     def _polish_point(self, point: Floats, careful: bool) -> bool:
         termination, before = self._termination, math.inf
