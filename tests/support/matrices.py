@@ -10,7 +10,7 @@ scattered = random_lp.scattered
 
 
 def columns(matrix):
-    matrix = sp.csc_array(matrix, dtype=float)
+    matrix = sp.csc_array(matrix, dtype=float, copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return Columns(

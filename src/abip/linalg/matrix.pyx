@@ -50,6 +50,12 @@ cdef Py_ssize_t first_column(Matrix A, Py_ssize_t part, Py_ssize_t parts) noexce
     return low
 
 
+def cuts(matrix, int parts):
+    """The first column of each of `parts` runs with an equal share of a product's work, and then the end."""
+    cdef Matrix A = Matrix(matrix)
+    return np.array([first_column(A, part, parts) for part in range(parts + 1)], np.int32)
+
+
 def product(matrix, const double[::1] vector):
     """A vector"""
     cdef Matrix A = Matrix(matrix)

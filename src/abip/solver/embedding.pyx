@@ -87,7 +87,10 @@ cdef class Embedding:
         cdef Py_ssize_t k
         for k in range(self.size):
             out[k] = self.h[k] * tau
-        self.A.skew_product(u, x, out, s)
+        if self.solver.tiles is None:
+            self.A.skew_product(u, x, out, s)
+        else:
+            self.solver.tiles.skew_product(u, x, out, s)
         for k in range(self.bounds):
             out[self.rows + k] += self.bound_sign[k] * x[self.bound_column[k]]
             s[self.bound_column[k]] -= self.bound_sign[k] * u[self.rows + k]

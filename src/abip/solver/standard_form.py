@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from abip.arrays import Columns, Floats, Indices, Mask, Offsets
+from abip.arrays import Columns, Floats, Indices, Mask
 from abip.clock import Clock
 from abip.cone import Cone
 from abip.linalg.matrix import product, select, transpose
 from abip.lp import LinearProgram
+from abip.solver.layout import local_order, ranks, two_groups
 from abip.solver.scaling import equilibrate
 
 if TYPE_CHECKING:
     from abip.solver.cones.arrangement import Arrangement
 
-SORTED_LENGTH = 16  # longer loops are not worth sorting for
 FAR_BOUND = 1e6  # shifting a variable by more than this would cost digits that the tolerance needs
 
 
@@ -116,22 +116,22 @@ def standardize(
     matrix, c, lower, upper = _with_slacks(lp, ranged)
     rhs = np.where(ranged, 0.0, np.where(has_lower, lp.row_lower, lp.row_upper))
     row_lengths = np.bincount(matrix.index, minlength=matrix.rows)
-    rows, equalities = _two_groups(has_lower & has_upper, one_sided, row_lengths)
+    row_order, column_order = local_order(matrix, clock)
+    rows, equalities = two_groups(has_lower & has_upper, one_sided, row_lengths, row_order)
 
     # Each column counts from its bound nearer to zero. Where both are far away, it stays where it is.
     free = (lower < -FAR_BOUND) & (upper > FAR_BOUND)
     flipped = ~free & (np.abs(upper) < np.abs(lower))
     origin = np.where(free, 0.0, np.where(flipped, upper, lower))
-    columns, nonnegatives = _two_groups(~free & (lower != upper), free, matrix.start[1:] - matrix.start[:-1])
+    column_lengths = matrix.start[1:] - matrix.start[:-1]
+    columns, nonnegatives = two_groups(~free & (lower != upper), free, column_lengths, column_order)
     if blocks is not None:
         rows, columns = blocks.place(rows, columns, origin)
         equalities += len(blocks.on_rows.rows)
     if origin.any():
         rhs -= product(matrix, origin)
 
-    new_row = np.full(matrix.rows, -1, np.int32)
-    new_row[rows] = np.arange(len(rows), dtype=np.int32)
-    A = select(matrix, columns, new_row, len(rows))
+    A = select(matrix, columns, ranks(rows, matrix.rows), len(rows))
     row_factor, column_factor = (blocks.equilibrate if blocks else equilibrate)(A, scaling.ruiz_passes, clock)
     row_sign, column_sign = np.where(has_lower[rows], 1.0, -1.0), np.where(flipped[columns], -1.0, 1.0)
     if not has_lower.all():
@@ -176,9 +176,7 @@ def _quadratic(
     """`P` in the scaled columns and its diagonal, unless nothing is left; and its slope at the origin."""
     slacks = np.full(len(origin) - P.columns, P.nonzeros, np.int32)
     P = Columns(len(origin), np.concatenate([P.start, slacks]), P.index, P.value)
-    renamed = np.full(len(origin), -1, np.int32)
-    renamed[columns] = np.arange(len(columns), dtype=np.int32)
-    scaled = select(P, columns, renamed, len(columns))
+    scaled = select(P, columns, ranks(columns, len(origin)), len(columns))
     column = np.repeat(np.arange(len(columns)), np.diff(scaled.start))
     scaled.value[:] *= factor[scaled.index] * factor[column]
     diagonal = np.bincount(column, scaled.value * (scaled.index == column), len(columns)).astype(float)
@@ -208,18 +206,6 @@ def _with_slacks(lp: LinearProgram, ranged: Mask) -> tuple[Columns, Floats, Floa
         np.concatenate([lp.column_lower, lp.row_lower[rows] / unit]),
         np.concatenate([lp.column_upper, lp.row_upper[rows] / unit]),
     )
-
-
-def _two_groups(first: Mask, second: Mask, lengths: Indices | Offsets) -> tuple[Indices, int]:
-    """The members of `first`, then those of `second`, and the size of the first group.
-
-    Within each, short lines are sorted by length, so that a product's loops end where the processor expects.
-    """
-    key = np.minimum(lengths, SORTED_LENGTH).astype(np.uint8)
-    key[~first] += SORTED_LENGTH + 1
-    key[~(first | second)] = 255
-    leading = np.count_nonzero(first)
-    return key.argsort(kind="stable")[: leading + np.count_nonzero(second)].astype(np.int32), int(leading)
 
 
 def _typical(scaling: Scaling, *vectors: Floats) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.sparse import random_array
+from scipy.sparse import diags_array, random_array
 from support.matrices import columns
 
 from abip.clock import Clock
@@ -33,6 +33,22 @@ def test_cg_reaches_its_tolerance(shape, threads):
     solver = ConjugateGradients(columns(A), columns(A.T), 0.1, threads, Clock())
     solver.update(dy, dx)
     assert residual(*problem, *solver.solve(f, g, 1e-12)) < 1e-7
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+@pytest.mark.parametrize("shape", [(140_001, 200_003, 2e-5), (300, 270_000, 1e-2), (262_144, 500, 5e-3)])
+def test_cg_on_tiles_reaches_its_tolerance(shape, threads):
+    A, dy, dx, f, g = system(*shape)
+    dy, dx = dy + 10, dx + 100  # well conditioned, for few steps
+    solver = ConjugateGradients(columns(A), columns(A.T), 0.1, threads, Clock())
+    assert "tiles" in solver.describe()
+    solver.update(dy, dx)
+    assert residual(A, dy, dx, f, g, *solver.solve(f, g, 1e-12)) < 1e-7
+
+
+def test_a_large_band_matrix_needs_no_tiles():
+    A = diags_array([1.0, 2.0, 3.0], offsets=[-700, 0, 1], shape=(200_000, 200_000))
+    assert "tiles" not in ConjugateGradients(columns(A), columns(A.T), 0.1, 1, Clock()).describe()
 
 
 def test_a_plain_solve_only_cuts_the_residual():

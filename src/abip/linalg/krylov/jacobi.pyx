@@ -3,6 +3,7 @@
 cimport cython
 from cython.parallel cimport prange
 from libc.math cimport INFINITY, NAN, sqrt
+from libc.string cimport memset
 
 import numpy as np
 
@@ -10,22 +11,11 @@ from abip.clock cimport Clock
 from abip.linalg.buffers cimport doubles, ints
 from abip.linalg.linear_solver cimport LinearSolver
 from abip.linalg.matrix cimport Matrix
+from abip.linalg.tiles cimport Tiles
 
 from abip.linalg import cost
-
-cdef extern from *:
-    """
-    #if defined(__GNUC__)
-    #define abip_prefetch(address) __builtin_prefetch(address)
-    #else
-    #define abip_prefetch(address) ((void)0)
-    #endif
-    """
-    void prefetch "abip_prefetch" (const void* address) noexcept nogil
-
-cdef enum:
-    LOOKAHEAD = 48  # entries: about the time that memory takes to answer
-    CACHED = 131072  # a vector of up to a megabyte stays in the second-level cache
+from abip.linalg.locality import scattered
+from abip.linalg.matrix import cuts
 
 cdef long STEPS_PER_ROW = 2, FEWEST_STEPS = 100  # in exact arithmetic one step for each row would do
 cdef double TYPICAL_STEPS = 5
@@ -34,6 +24,7 @@ cdef double TYPICAL_STEPS = 5
 @cython.final
 cdef class ConjugateGradients(LinearSolver):
     """Needs the matrix by rows and by columns, and six vectors. The second block row holds exactly.
+    Where products would jump about in memory, it makes a third copy in tiles.
 
     Residuals are weighted by the preconditioner. A plain solve cuts that of its warm start to `forcing`. So
     when each solve starts from the last, the tolerance falls as the caller converges.
@@ -64,8 +55,10 @@ cdef class ConjugateGradients(LinearSolver):
         self.update_cost = cost.product(by_rows.nonzeros)
         self.solve_cost = 2 * (1 + TYPICAL_STEPS) * self.update_cost
         self.threads = cost.useful_threads(threads, self.update_cost)
-        self.column_cuts = ints(self.owners, cuts(by_columns.start, self.threads))
-        self.row_cuts = ints(self.owners, cuts(by_rows.start, self.threads))
+        row_cuts, column_cuts = cuts(by_rows, self.threads), cuts(by_columns, self.threads)
+        self.row_cuts, self.column_cuts = ints(self.owners, row_cuts), ints(self.owners, column_cuts)
+        if scattered(by_columns) or scattered(by_rows):
+            self.tiles = Tiles(by_columns, row_cuts, column_cuts)
         self.shares = doubles(self.owners, np.zeros(self.threads + 4 * self.rows + 2 * self.columns))
         self.row_diagonal = self.shares + self.threads
         self.preconditioner, self.residual = self.row_diagonal + self.rows, self.row_diagonal + 2 * self.rows
@@ -73,7 +66,7 @@ cdef class ConjugateGradients(LinearSolver):
         self.lifted = self.weight + self.columns
 
     def describe(self):
-        return "normal equations; conjugate gradients, no factor"
+        return f"normal equations; conjugate gradients{'' if self.tiles is None else ' on tiles'}, no factor"
 
     def update(self, const double[::1] row_diagonal, const double[::1] column_diagonal):
         if row_diagonal.shape[0] != self.rows or column_diagonal.shape[0] != self.columns:
@@ -106,23 +99,32 @@ cdef class ConjugateGradients(LinearSolver):
             for k in range(self.columns):
                 scale += g[k] * g[k] * self.weight[k]
             target = tolerance * tolerance * scale
-        before = INFINITY
+        for k in range(self.rows):
+            self.direction[k] = self.preconditioner[k] * self.residual[k]
         while gamma > target and budget > 0 and not self.clock.expired():
-            self.turn(gamma / before)
             length = gamma / self.lift(NULL, self.direction, self.lifted)
             before, gamma = gamma, self.descend(self.residual, self.direction, self.lifted, length)
-            for k in range(self.rows):
-                y[k] += length * self.direction[k]
-            for k in range(self.columns):
-                x[k] += length * self.lifted[k]
+            self.advance(y, x, length, gamma / before)
             self.steps, budget = self.steps + 1, budget - 1
         return NAN if tolerance == INFINITY else sqrt(gamma / scale) if scale > 0 else 0
 
-    cdef void turn(self, double memory) noexcept nogil:
+    cdef void advance(self, double* y, double* x, double length, double memory) noexcept nogil:
+        """Moves along the direction, and turns it, in one pass."""
+        cdef int part
+        if self.threads == 1:
+            self.advance_part(0, y, x, length, memory)
+            return
+        for part in prange(self.threads, num_threads=self.threads, schedule="static"):
+            self.advance_part(part, y, x, length, memory)
+
+    cdef void advance_part(self, int part, double* y, double* x, double length, double memory) noexcept nogil:
         cdef double* p = self.direction
         cdef Py_ssize_t k
-        for k in range(self.rows):
-            p[k] = self.preconditioner[k] * self.residual[k] + (memory * p[k] if memory else 0)
+        for k in range(self.row_cuts[part], self.row_cuts[part + 1]):
+            y[k] += length * p[k]
+            p[k] = self.preconditioner[k] * self.residual[k] + memory * p[k]
+        for k in range(self.column_cuts[part], self.column_cuts[part + 1]):
+            x[k] += length * self.lifted[k]
 
     cdef double lift(self, const double* g, const double* y, double* x) noexcept nogil:
         """x = Dx^-1 (g + A'y), in one pass that also returns `y'Dy y + x'Dx x`."""
@@ -135,9 +137,13 @@ cdef class ConjugateGradients(LinearSolver):
 
     cdef double lift_part(self, int part, const double* g, const double* y, double* x) noexcept nogil:
         cdef double value, energy = 0
-        cdef Py_ssize_t k
-        for k in range(self.column_cuts[part], self.column_cuts[part + 1]):
-            value = dot(self.by_columns, k, y) + (g[k] if g else 0)
+        cdef Py_ssize_t k, begin = self.column_cuts[part], end = self.column_cuts[part + 1]
+        cdef bint tiled = self.tiles is not None
+        if tiled:
+            memset(x + begin, 0, (end - begin) * sizeof(double))
+            self.tiles.add_transposed(part, 1, y, x)
+        for k in range(begin, end):
+            value = (x[k] if tiled else self.by_columns.dot(k, y)) + (g[k] if g else 0)
             x[k] = value * self.weight[k]
             energy += value * x[k]
         for k in range(self.row_cuts[part], self.row_cuts[part + 1]):
@@ -159,11 +165,19 @@ cdef class ConjugateGradients(LinearSolver):
         self, int part, const double* f, const double* y, const double* x, double length
     ) noexcept nogil:
         cdef double value, square = 0
-        cdef Py_ssize_t k
-        for k in range(self.row_cuts[part], self.row_cuts[part + 1]):
-            value = f[k] - length * (self.row_diagonal[k] * y[k] + dot(self.by_rows, k, x))
-            self.residual[k] = value
-            square += value * value * self.preconditioner[k]
+        cdef Py_ssize_t k, begin = self.row_cuts[part], end = self.row_cuts[part + 1]
+        cdef double* residual = self.residual
+        if self.tiles is None:
+            for k in range(begin, end):
+                value = f[k] - length * (self.row_diagonal[k] * y[k] + self.by_rows.dot(k, x))
+                residual[k] = value
+                square += value * value * self.preconditioner[k]
+            return square
+        for k in range(begin, end):
+            residual[k] = f[k] - length * self.row_diagonal[k] * y[k]
+        self.tiles.add_product(part, -length, x, residual)
+        for k in range(begin, end):
+            square += residual[k] * residual[k] * self.preconditioner[k]
         return square
 
     cdef double total(self) noexcept nogil:
@@ -172,20 +186,3 @@ cdef class ConjugateGradients(LinearSolver):
         for part in range(self.threads):
             total += self.shares[part]
         return total
-
-
-cdef inline double dot(Matrix matrix, Py_ssize_t line, const double* vector) noexcept nogil:
-    """Asks early for the entries of a long vector that the next lines will need."""
-    cdef Py_ssize_t k, end = matrix.start[line + 1]
-    cdef double total = 0
-    if matrix.rows <= CACHED or end + LOOKAHEAD > matrix.start[matrix.columns]:
-        return matrix.dot(line, vector)
-    for k in range(matrix.start[line], end):
-        prefetch(vector + matrix.index[k + LOOKAHEAD])
-        total += matrix.value[k] * vector[matrix.index[k]]
-    return total
-
-
-def cuts(start, int parts):
-    work = start + np.arange(len(start))
-    return work.searchsorted(np.linspace(0, work[len(start) - 1], parts + 1)).astype(np.int32)
