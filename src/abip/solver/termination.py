@@ -45,7 +45,7 @@ class Termination:
         self._blocks = Blocks(form) if form.cones else None
 
     def objectives(self, u: Floats) -> tuple[float, float]:
-        primal, dual = self._values(u)
+        primal, dual = self.values(u)
         scale = self._units / float(u[self._tau])
         if self._form.P is not None:
             x = self._parts(u)[0]
@@ -81,18 +81,18 @@ class Termination:
         return self._judge.accepts_point(self._unscaling.primal(x), self._unscaling.dual(y))
 
     def near_ray(self, u: Floats) -> bool:
-        primal, dual = self._values(u)
+        primal, dual = self.values(u)
         return bool(u[self._tau] < RAY_TAU * max(dual, -primal))
 
     def ray_leak(self, u: Floats, image: Floats) -> float:
         """The largest violation against the gain, of the better of the two rays in a point with `tau = 0`."""
-        (primal, dual), violation = self._values(u), np.abs(self.violation(image))
+        (primal, dual), violation = self.values(u), np.abs(self.violation(image))
         leaks = ((violation[: self._tau], -primal), (violation[self._tau + 1 :], dual))
         return min((float(side.max(initial=0)) / gain for side, gain in leaks if gain > 0), default=math.inf)
 
     def offer_rays(self, u: Floats) -> Status | None:
         """Shows the judge the rays in a point of the cone. Returns what they prove, if anything."""
-        (primal, dual), (x, y), tau = self._values(u), self._parts(u), u[self._tau]
+        (primal, dual), (x, y), tau = self.values(u), self._parts(u), u[self._tau]
         for ray in cleaned(y) if tau < RAY_TAU * dual else ():
             if self._judge.accepts_dual_ray(self._unscaling.dual(ray, ray=True)):
                 return Status.INFEASIBLE
@@ -106,7 +106,8 @@ class Termination:
         np.minimum(violation[self._cone], 0, out=violation[self._cone])
         return violation
 
-    def _values(self, u: Floats) -> tuple[float, float]:
+    def values(self, u: Floats) -> tuple[float, float]:
+        """`c'x` and its dual counterpart, as they stand in the embedding."""
         h, tau = self._form.tau_column, self._tau
         return float(h[tau + 1 :] @ u[tau + 1 :]), -float(h[:tau] @ u[:tau])
 

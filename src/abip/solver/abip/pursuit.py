@@ -1,7 +1,8 @@
 """Turns the drift of a pinned path into an exact ray.
 
 With `tau` pinned, the point of an infeasible or unbounded model runs off along a ray, but CG's errors grow
-with it. With `tau` pinned at almost zero, the same steps converge to a ray nearby.
+with it. Once `tau`, `mu` and the side that stays put are scaled to almost zero, the same steps converge to a
+ray nearby.
 """
 
 import math
@@ -10,11 +11,12 @@ from abip.arrays import Floats
 from abip.solver.abip.lookout import ray_leak
 from abip.solver.abip.strategy import Engine
 
-SUSPECT = 1e-2  # a ray's violations against its gain, at which a pursuit begins
+SUSPECT = 0.3  # a ray's violations against its gain, at which a pursuit begins
 LOST = 1.0  # and at which it ends
 RISES = 3  # barrier steps in a row that raise the residual: a large model has small leaks anyway
 SCEPTICISM = 0.1  # lowers `SUSPECT` after each pursuit that led nowhere
-FAINT = 1e-14  # `tau` in a pursuit; also the leak at which a ray that was not accepted never will be
+FAINT = 1e-30  # that scale: the other side must not disturb even the ray's smallest entries
+EXACT = 1e-16  # the leak at which a ray that was not accepted never will be
 
 
 class Pursuit:
@@ -37,8 +39,14 @@ class Pursuit:
                 and engine.termination.near_ray(path.point)
                 and ray_leak(engine) < self._suspect
             ):
-                self._left = path.point.copy(), path.mu
-                path.point[engine.embedding.tau] = FAINT
-        elif not FAINT < ray_leak(engine) < LOST:
+                self._begin()
+        elif not EXACT < ray_leak(engine) < LOST:
             path.point[:], path.mu = self._left
             self._left, self._suspect = None, SCEPTICISM * self._suspect
+
+    def _begin(self) -> None:
+        path, tau = self._engine.path, self._engine.embedding.tau
+        self._left = path.point.copy(), path.mu
+        primal, dual = self._engine.termination.values(path.point)
+        path.point[slice(tau, None) if dual > -primal else slice(tau + 1)] *= FAINT
+        path.mu *= FAINT
