@@ -42,12 +42,24 @@ def test_the_cheap_features_of_pagerank():
     assert context.orderings.latest is None
 
 
-@pytest.mark.parametrize("problem", [pagerank(60_000).problem, sparse_lp(30_000, 90_000).problem])
-def test_a_random_graph_is_not_ordered(problem):
-    found, context = features(problem)
+@pytest.mark.parametrize(
+    ("generate", "sizes"),
+    [(pagerank, (60_000,)), (pagerank, (60_000, 2)), (pagerank, (5000,)), (sparse_lp, (5000, 15_000))],
+)
+def test_a_random_graph_is_not_ordered(generate, sizes):
+    found, context = features(generate(*sizes).problem)
     assert found.fill > 20
     assert found.direct_passes > 1000
     assert context.orderings.latest is None
+
+
+@pytest.mark.parametrize(("generate", "sizes"), [(pagerank, (5000,)), (sparse_lp, (4000, 10_000))])
+def test_the_guess_is_near_the_true_factor(generate, sizes):
+    found, _ = features(generate(*sizes).problem)
+    assert found.guessed
+    guess = found.fill
+    found.plan()
+    assert found.fill / 3 < guess < 3 * found.fill
 
 
 @pytest.mark.parametrize("problem", [pagerank(60_000, 1).problem, standard_lp(grid(150, 150))[0]])
@@ -80,11 +92,13 @@ def test_the_tree_factorises_a_tree_and_not_a_random_graph():
     assert (general.strategy, general.factorizations) == ("matrix-free", 0)
 
 
-@pytest.mark.parametrize(("nodes", "limit"), [(20_000, 10), (60_000, 110)])
-def test_a_small_iteration_limit_does_not_start_a_dear_factorisation(nodes, limit):
-    result, planned = picks(pagerank(nodes).problem, iteration_limit=limit, tol=1e-10, time_limit=60)
+@pytest.mark.parametrize(
+    ("limit", "status"), [(10, "iteration_limit"), (60, "iteration_limit"), (140, "optimal")]
+)
+def test_an_iteration_limit_does_not_start_a_dear_factorisation(limit, status):
+    result, planned = picks(pagerank(20_000).problem, iteration_limit=limit, tol=1e-8)
     assert [event.strategy for event in planned] == ["matrix-free"]
-    assert (result.status, result.factorizations) == ("iteration_limit", 0)
+    assert (result.status, result.factorizations) == (status, 0)
 
 
 def test_the_log_shows_the_path(monkeypatch):
@@ -122,7 +136,7 @@ def test_a_wrong_pick_still_gets_the_answer(status):
 
 
 @pytest.mark.usefixtures("wrong_pick")
-def test_half_of_the_iteration_limit_is_left_to_the_sturdier_strategy(monkeypatch):
+def test_half_of_the_iteration_limit_is_left_to_a_cheap_factorisation(monkeypatch):
     monkeypatch.setattr(selector, "PATIENCE", np.inf)
     result = abip.solve(sparse_lp(200, 500).problem, iteration_limit=200)
     assert (result.status, result.strategy) == ("optimal", "frugal")

@@ -19,8 +19,8 @@ FORCING = 0.05  # CG's cut of the residual in each ADMM step. Halpern's iteratio
 # Where `matrix-free` wins, it mostly wins several times over. So it gets only this share of the work that
 # factorising is predicted to take, which bounds the loss from a wrong pick.
 PATIENCE = 0.35
-ORDERING_PATIENCE = 10  # a factor that is only guessed to be dense is ordered after this many orderings' work
-FEWEST_STEPS = 50  # left of the iteration limit, with which a factorising strategy could still finish
+HURRIED = 0.02  # the share once half of the iteration limit is spent
+ORDERING_PATIENCE = 10  # orderings' work, after which a guess at the factor is checked at the latest
 
 
 class Choice(NamedTuple):
@@ -63,11 +63,12 @@ class Selector:
         features, context = self._features, self._context
         if not (self._by_tree and context.settings.linear_solver == "auto"):
             return False
-        if features.guessed and passes < ORDERING_PATIENCE * features.ordering_passes:
+        patience = PATIENCE if 2 * context.iterations < context.settings.iteration_limit else HURRIED
+        if features.guessed and passes < min(
+            patience * features.direct_passes, ORDERING_PATIENCE * features.ordering_passes
+        ):
             return False
-        left = context.settings.iteration_limit - context.iterations
-        short_of_steps = FEWEST_STEPS <= left <= context.iterations
-        return self._factor_fits() and (short_of_steps or passes >= PATIENCE * features.direct_passes)
+        return self._factor_fits() and passes >= patience * features.direct_passes
 
     def sturdier(self, stalled: Choice) -> Choice | None:
         """Only a pick of the tree's is replaced: a strategy that the user named stays."""

@@ -16,8 +16,8 @@ NAMES = (
     *("rows", "columns", "nonzeros", "density", "dense_rows", "dense_columns", "zero_objective", "tol"),
     *("factor_steps", "direct_passes", "fill"),
 )
-QUICK_TO_ORDER = 10_000  # rows or columns, whichever are fewer, however dense the factor is
-HOPELESS_CORE = 4000  # a dense block of this order takes seconds to find, and seconds again to factorise
+QUICK_TO_ORDER = 2500  # rows or columns, whichever are fewer, however dense the factor is
+DEAR_CORE = 1500  # finding a dense block of this order takes as long as a thousand steps of CG
 
 
 class Features:
@@ -64,11 +64,13 @@ class Features:
     @property
     def ordering_passes(self) -> float:
         """How many steps of CG cost as much as an ordering."""
-        return self._in_passes(cost.dissection(self.rows + self.columns, 2 * self.nonzeros))
+        size, edges = self.rows + self.columns, 2 * self.nonzeros
+        work = cost.minimum_degree(size, edges, 0, self._core**2 / 2) + cost.dissection(size, edges)
+        return self._in_passes(work)
 
     @property
     def guessed(self) -> bool:
-        return self._plan is None and self._core > HOPELESS_CORE
+        return self._plan is None and self._core > DEAR_CORE
 
     def plan(self) -> Plan:
         """Orders the system, whatever that costs."""

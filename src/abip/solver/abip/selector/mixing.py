@@ -12,9 +12,10 @@ from scipy.sparse import csc_array
 from abip.arrays import Columns, Floats
 
 WALK_STEPS = 5
-# What a step leaves of a walk's memory: about 0.5 in a random graph, and over 0.8 in a tree or a grid.
-FAST_MIXING = 0.65
-CORE_SHARE = 0.25  # of a random graph's nodes end in the factor's dense block
+# What a step leaves of a walk's memory: 0.4 to 0.7 in a random graph, and over 0.8 in a tree or a grid.
+FAST_MIXING = 0.75
+FORESIGHT = 2  # it still rises where there are bottlenecks, so its last rise counts this many times more
+CORE_SHARE = 0.6  # of the busy lines end in the factor's dense block: 0.7 or more in random graphs
 
 
 def dense_core(matrix: Columns, row_lengths: Floats, column_lengths: Floats) -> float:
@@ -28,13 +29,13 @@ def dense_core(matrix: Columns, row_lengths: Floats, column_lengths: Floats) -> 
     steady = root * row_degrees
     memory = np.random.default_rng(0).standard_normal(matrix.rows) * (root > 0)
     memory -= steady * (steady @ memory) / (steady @ steady)
-    kept = 0.0
+    before = kept = 0.0
     for _ in range(WALK_STEPS):
         memory = (
             root * (pattern @ (to_column * (pattern.T @ (root * memory)))) / (np.linalg.norm(memory) or 1)
         )
-        kept = math.sqrt(memory @ memory)
-    if kept > FAST_MIXING:
+        before, kept = kept, math.sqrt(memory @ memory)
+    if kept + FORESIGHT * (kept - before) > FAST_MIXING:
         return 0.0
     return CORE_SHARE * min(_busy_lines(row_degrees[to_row > 0]), _busy_lines(column_degrees[to_column > 0]))
 
@@ -44,5 +45,7 @@ def _inverse(degrees: Floats, lengths: Floats) -> Floats:
 
 
 def _busy_lines(degrees: Floats) -> float:
-    """How many lines carry the entries: a few hubs are a separator, however fast the walk mixes."""
-    return float(degrees.sum() ** 2 / (degrees @ degrees))
+    """How many lines carry the links, by entropy: a few hubs are a separator, however fast the walk mixes."""
+    links = degrees[degrees > 1] - 1
+    shares = links / links.sum()
+    return math.exp(-shares @ np.log(shares))
