@@ -10,11 +10,12 @@ from support.matrices import grid, standard_lp
 from support.random_lp import planted_lp
 
 import abip
+from abip.clock import Stopped
 from abip.data.generators.pagerank import pagerank
 from abip.data.generators.random_lp import sparse_lp
 from abip.errors import ModelError, SettingsError
 from abip.result import CONCLUSIONS
-from abip.solver.abip import published
+from abip.solver.abip import matrix_free, published
 from abip.solver.abip.switches import PUBLISHED, Switches
 
 VARIANTS = {
@@ -61,6 +62,34 @@ def test_the_iteration_limit_is_met_exactly(variant, network, limit):
     assert (result.status, result.iterations) == ("iteration_limit", limit)
     measured = referee.measures(network, result.x, result.y)
     assert result.primal_residual == pytest.approx(measured["primal_residual"], rel=1e-6, abs=1e-12)
+
+
+@pytest.mark.parametrize("strategy", PUBLISHED)
+@pytest.mark.parametrize("limit", [2, 10, 40])
+def test_the_probe_for_beta_leaves_steps_that_move_the_point(strategy, limit):
+    problem = sparse_lp(200, 500).problem
+    result = abip.solve(problem, strategy=strategy, iteration_limit=limit, presolve=False)
+    assert result.status == "iteration_limit"
+    assert result.y.any()
+
+
+@each_variant
+def test_a_stop_before_the_first_look_returns_the_point_reached(variant, network, monkeypatch):
+    def stop(*_):
+        raise Stopped
+
+    monkeypatch.setattr(published.Published, "review", stop)
+    monkeypatch.setattr(matrix_free.MatrixFree, "review", stop)
+    result = abip.solve(network, presolve=False, **variant)
+    assert result.iterations > 0
+    assert result.y.any()
+
+
+@pytest.mark.parametrize("status", ["infeasible", "unbounded"])
+def test_matrix_free_finds_most_rays(status):
+    options = {"strategy": "matrix-free", "presolve": False, "iteration_limit": 10_000}
+    found = [abip.solve(planted_lp(seed, status).problem, **options).status for seed in range(300, 400)]
+    assert found.count(status) >= 85
 
 
 @each_variant

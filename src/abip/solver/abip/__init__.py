@@ -62,7 +62,10 @@ def _run(engine: Engine, selector: Selector) -> Status:
     try:
         status = follow_path(_strategy(engine, selector), engine.context)
     except Stopped:
-        status = engine.context.stop_status
+        context, u = engine.context, engine.path.point
+        status = context.stop_status
+        if context.iterations and context.strategy not in PACES:  # the others look at their point seldom
+            engine.watch.remember(u, engine.termination.error(u, engine.embedding.image(u)))
     return engine.watch.conclude(status)
 
 

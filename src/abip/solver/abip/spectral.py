@@ -21,7 +21,8 @@ def spectral_beta(engine: Engine, splitting: Splitting, metric: Floats, relaxati
     """Probes with pairs of ADMM steps, which count as iterations. Leaves the path as it found it."""
     path, context = engine.path, engine.context
     start, mu, beta = path.point.copy(), path.mu, 1.0
-    for _ in range(min(ROUNDS, (context.settings.iteration_limit - context.iterations) // 2)):
+    spare = (context.settings.iteration_limit - context.iterations) // 2  # the rest must move the point
+    for _ in range(min(ROUNDS, spare // 2)):
         pairs = [_pair(engine, metric)]
         for _ in range(2):
             context.iterations += splitting.run(1)
