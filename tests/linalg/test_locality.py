@@ -25,6 +25,7 @@ def test_only_random_visits_to_a_long_vector_are_scattered():
     rows = np.random.default_rng(0).integers(4 * CACHE, size=500_000)
     assert scattered(visiting(rows, 4 * CACHE))
     assert not scattered(visiting(np.sort(rows), 4 * CACHE))
+    assert not scattered(columns(np.ones((4 * CACHE, 8))))
     assert not scattered(visiting(rows // 4, CACHE))
 
 

@@ -10,7 +10,8 @@ cdef enum:
     LINE = 8  # numbers in one line of the processor's cache
     LINES = 8192  # half a megabyte stays in the second-level cache while a matrix streams through it
 
-cdef double SCATTERED = 0.1  # wasted loads for each entry. One takes as long as several entries.
+# Reloads for each entry. A dense column's sweep has 1 / LINE, and the processor fetches those ahead.
+cdef double SCATTERED = 0.15
 
 
 def scattered(matrix):
