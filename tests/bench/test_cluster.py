@@ -1,6 +1,7 @@
 """A real scheduler and two real workers, all on loopback."""
 
 import json
+import os
 import socket
 from contextlib import ExitStack, closing
 
@@ -29,7 +30,7 @@ def dask(tmp_path):
         yield address, [stack.enter_context(started(*command, "--nthreads", 4)) for _ in range(2)]
 
 
-def test_killing_a_worker_loses_and_doubles_no_row(dask, tmp_path):
+def test_killing_a_worker_loses_and_doubles_no_row(dask, tmp_path, monkeypatch):
     address, workers = dask
     names = [f"m{index:02}" for index in range(12)]
     for name in names:
@@ -39,11 +40,18 @@ def test_killing_a_worker_loses_and_doubles_no_row(dask, tmp_path):
     warnings, versions = [], set()
     with distributed.Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
+        pids, submit = client.run(os.getpid), cluster.ClusterPool._submit
+
+    def submit_and_kill(pool, task, *arguments):
+        """Between two trials a worker has nothing to lose."""
+        submit(pool, task, *arguments)
+        if len(versions) == 2 and pids[task.address] == workers[0].pid:
+            workers[0].kill()
+
+    monkeypatch.setattr(cluster.ClusterPool, "_submit", submit_and_kill)
     with batch.opened(batch.Request(paths=[str(tmp_path / "set")], **common), warnings.append) as work:
         for run in work.run():
             versions.add(run.version)
-            if len(versions) == 2:
-                workers[0].kill()
     stored = rows(tmp_path / "runs.csv")
     assert sorted(row["model"] for row in stored) == names
     assert {row["solved"] for row in stored} == {"true"}
