@@ -30,3 +30,10 @@ class Columns:
     @property
     def nonzeros(self) -> int:
         return len(self.value)
+
+
+def ranks(lines: Indices, size: int) -> Indices:
+    """The place in `lines` of each of `size` lines, or -1."""
+    places = np.full(size, -1, np.int32)
+    places[lines] = np.arange(len(lines), dtype=np.int32)
+    return places

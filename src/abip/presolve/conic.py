@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from abip.arrays import Columns, Floats, Indices, Mask
+from abip.arrays import Columns, Floats, Indices, Mask, ranks
 from abip.cone import Cone
 from abip.linalg.matrix import product, select
 from abip.lp import LinearProgram
@@ -124,8 +124,7 @@ def _part(matrix: Columns, rows: Indices, columns: Indices) -> Columns:
     """Both lists are in ascending order."""
     if (len(rows), len(columns)) == (matrix.rows, matrix.columns):
         return matrix
-    new_row = np.full(matrix.rows, -1, np.int32)
-    new_row[rows] = np.arange(len(rows), dtype=np.int32)
+    new_row = ranks(rows, matrix.rows)
     return select(matrix, columns, new_row, len(rows))
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from abip.arrays import Columns, Indices, Mask, Offsets
+from abip.arrays import Columns, Indices, Mask, Offsets, ranks
 from abip.clock import Clock
 from abip.linalg.locality import depth_first, reloads, scattered
 from abip.linalg.matrix import select
@@ -39,10 +39,3 @@ def two_groups(
     lines = key.argsort(kind="stable") if order is None else order[key[order].argsort(kind="stable")]
     leading = np.count_nonzero(first)
     return lines[: leading + np.count_nonzero(second)].astype(np.int32), int(leading)
-
-
-def ranks(lines: Indices, size: int) -> Indices:
-    """The place in `lines` of each of `size` lines, or -1."""
-    places = np.full(size, -1, np.int32)
-    places[lines] = np.arange(len(lines), dtype=np.int32)
-    return places

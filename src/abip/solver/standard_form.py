@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from abip.arrays import Columns, Floats, Indices, Mask
+from abip.arrays import Columns, Floats, Indices, Mask, ranks
 from abip.clock import Clock
 from abip.cone import Cone
 from abip.linalg.matrix import product, select, transpose
 from abip.lp import LinearProgram
-from abip.solver.layout import local_order, ranks, two_groups
+from abip.solver.layout import local_order, two_groups
 from abip.solver.scaling import equilibrate
 
 if TYPE_CHECKING:

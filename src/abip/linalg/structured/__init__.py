@@ -5,7 +5,7 @@ With the slacks eliminated, a factor of the order of the block's shorter side is
 
 import numpy as np
 
-from abip.arrays import Columns, Indices
+from abip.arrays import Columns, Indices, ranks
 from abip.clock import Clock
 from abip.linalg import cost
 from abip.linalg.cholesky import cholesky_solver
@@ -39,8 +39,8 @@ def _block_solver(
     clock: Clock,
 ) -> LinearSolver:
     rows, columns = by_columns.rows, len(others)
-    every_row, new_column = np.arange(rows, dtype=np.int32), np.full(by_columns.columns, -1, np.int32)
-    new_column[others] = np.arange(columns, dtype=np.int32)
+    every_row: Indices = np.arange(rows, dtype=np.int32)
+    new_column = ranks(others, by_columns.columns)
     straight, transposed = (by_columns, others, every_row, rows), (by_rows, every_row, new_column, columns)
     if dual := columns < rows:
         slacks = np.bincount(by_columns.index[by_columns.start[singles]], minlength=rows)

@@ -15,7 +15,7 @@ SUSPECT = 0.3  # a ray's violations against its gain, at which a pursuit begins
 LOST = 1.0  # and at which it ends
 RISES = 3  # barrier steps in a row that raise the residual: a large model has small leaks anyway
 SCEPTICISM = 0.1  # lowers `SUSPECT` after each pursuit that led nowhere
-FAINT = 1e-30  # that scale: the other side must not disturb even the ray's smallest entries
+FAINT = 1e-30  # scales all but the ray in a pursuit, so far that not even its smallest entries are disturbed
 EXACT = 1e-16  # the leak at which a ray that was not accepted never will be
 
 
