@@ -5,6 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from abip.errors import ModelError
+
+MAX_INDEX = 2**31 - 2  # the kernels index rows, columns and nonzeros of a model with 32 bits
+
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 Offsets = NDArray[np.int64]
@@ -30,6 +34,33 @@ class Columns:
     @property
     def nonzeros(self) -> int:
         return len(self.value)
+
+
+def require_indexable(count: int, what: str) -> None:
+    """Refuses a size that is derived from a model, and that can be too large although the model is not."""
+    if count > MAX_INDEX:
+        raise ModelError(
+            f"the model is too large: solving it needs at least {count:,} {what}, "
+            f"and abip's 32-bit indices allow {MAX_INDEX:,}"
+        )
+
+
+def as_indices(values: Indices | Offsets, what: str) -> Indices:
+    """Casts indices or offsets to 32 bits, if they fit. `what` names the things that they count."""
+    require_indexable(int(values.max(initial=0)), what)
+    return values.astype(np.int32, copy=False)
+
+
+def append_slacks(matrix: Columns, rows: Indices, values: Floats) -> Columns:
+    """Appends one column for each of `rows`, whose only entry is in that row and comes from `values`."""
+    require_indexable(matrix.columns + len(rows), "columns")
+    ends = matrix.nonzeros + np.arange(1, len(rows) + 1, dtype=np.int64)
+    return Columns(
+        matrix.rows,
+        np.concatenate([matrix.start, as_indices(ends, "nonzeros")]),
+        np.concatenate([matrix.index, rows]),
+        np.concatenate([matrix.value, values]),
+    )
 
 
 def ranks(lines: Indices, size: int) -> Indices:

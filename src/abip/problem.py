@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array, issparse
 
-from abip.arrays import Columns, Floats, Mask
+from abip.arrays import MAX_INDEX, Columns, Floats, Mask
 from abip.cone import Cone
 from abip.errors import ModelError
 from abip.lp import LinearProgram
 from abip.names import NumberedNames
 
 INFINITY = 1e20  # a bound of this size or more is infinite, as in HiGHS, CPLEX and Gurobi
-MAX_INDEX = 2**31 - 2  # the kernels index rows, columns and nonzeros of a model with 32 bits
 ASYMMETRY = 1e-10  # of P's largest entry: what rounding leaves in a computed product such as B'DB
 # One number may stand for all the bounds of a kind. Once checked, they are an array.
 _NO_LOWER: Any = -np.inf

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, fields
 from numbers import Real
 
+from abip.arrays import MAX_INDEX
 from abip.errors import FileError, SettingsError
-from abip.problem import MAX_INDEX
 
 _COUNTED = {
     "max_bytes": "the text has more than {:,} bytes",

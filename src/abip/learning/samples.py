@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array, hstack, issparse
 
-from abip.arrays import Floats
+from abip.arrays import MAX_INDEX, Floats
 from abip.errors import ModelError, SettingsError
-from abip.problem import MAX_INDEX
 
 Samples: TypeAlias = "Floats | csr_array[np.float64]"  # one in each row
 SPARSE_BELOW = 0.2  # an array with a smaller share of nonzeros is better kept sparse than centred

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from abip.arrays import Columns, Floats, Indices, Mask, ranks
+from abip.arrays import Columns, Floats, Indices, Mask, append_slacks, ranks
 from abip.clock import Clock
 from abip.cone import Cone
 from abip.linalg.matrix import product, select, transpose
@@ -194,14 +194,8 @@ def _with_slacks(lp: LinearProgram, ranged: Mask) -> tuple[Columns, Floats, Floa
     largest = np.zeros(lp.A.rows)
     np.maximum.at(largest, lp.A.index, np.abs(lp.A.value))
     unit = np.ldexp(1.0, np.frexp(largest[rows])[1] - 1)
-    matrix = Columns(
-        lp.A.rows,
-        np.concatenate([lp.A.start, lp.A.nonzeros + np.arange(1, len(rows) + 1, dtype=np.int32)]),
-        np.concatenate([lp.A.index, rows]),
-        np.concatenate([lp.A.value, -unit]),
-    )
     return (
-        matrix,
+        append_slacks(lp.A, rows, -unit),
         np.concatenate([lp.c, np.zeros(len(rows))]),
         np.concatenate([lp.column_lower, lp.row_lower[rows] / unit]),
         np.concatenate([lp.column_upper, lp.row_upper[rows] / unit]),

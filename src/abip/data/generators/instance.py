@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from abip.arrays import Floats
+from abip.arrays import MAX_INDEX, Floats
 from abip.errors import SettingsError
-from abip.problem import MAX_INDEX, Problem
+from abip.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from abip.arrays import Columns, Floats, Indices, Mask
+from abip.arrays import Columns, Floats, Indices, Mask, append_slacks, as_indices
 from abip.clock import Clock
 from abip.cone import ROTATED, SEMIDEFINITE, Cone, triangle_order
 from abip.linalg.matrix import product, transpose
@@ -96,7 +96,8 @@ def arrange(lp: LinearProgram) -> Arrangement:
             movable[k] = _smaller_on_columns(lp.A, by_rows, run.rows[start : start + run.sizes[k]], private)
     on_columns = run.only(movable)
     rows, moved = on_columns.rows, private[on_columns.rows]
-    columns, coefficients = (lp.A.columns - 1 + np.cumsum(~moved)).astype(np.int32), np.ones(len(rows))
+    columns = as_indices(lp.A.columns - 1 + np.cumsum(~moved, dtype=np.int64), "columns")
+    coefficients = np.ones(len(rows))
     entries = by_rows.start[rows[moved]]
     columns[moved], coefficients[moved] = by_rows.index[entries], by_rows.value[entries]
     lp = lp if moved.all() else _with_slacks(lp, rows[~moved])
@@ -122,10 +123,9 @@ def _with_slacks(lp: LinearProgram, rows: Indices) -> LinearProgram:
     """Turns each of the rows into `a'x - s = row_lower`, with a free `s`."""
     count, row_upper = len(rows), lp.row_upper.copy()
     row_upper[rows] = lp.row_lower[rows]
-    start = np.r_[lp.A.start, lp.A.nonzeros + np.arange(1, count + 1, dtype=np.int32)]
     return replace(
         lp,
-        A=Columns(lp.A.rows, start, np.r_[lp.A.index, rows], np.r_[lp.A.value, -np.ones(count)]),
+        A=append_slacks(lp.A, rows, -np.ones(count)),
         c=np.r_[lp.c, np.zeros(count)],
         row_upper=row_upper,
         column_lower=np.r_[lp.column_lower, np.full(count, -np.inf)],

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abip.arrays import Columns, Indices, Offsets
+from abip.arrays import Columns, Indices, Offsets, as_indices
 
 
 def column_of_each(matrix: Columns) -> Indices:
@@ -10,7 +10,7 @@ def column_of_each(matrix: Columns) -> Indices:
 
 
 def offsets(counts: Indices | Offsets) -> Indices:
-    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
+    return as_indices(np.concatenate([[0], np.cumsum(counts, dtype=np.int64)]), "nonzeros")
 
 
 def ranges(starts: Indices, lengths: Indices | Offsets) -> Offsets:
