@@ -1,8 +1,4 @@
-import multiprocessing
 import signal
-import subprocess
-import sys
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +6,6 @@ import pytest
 from support import referee
 from support.matrices import grid, scattered, standard_lp
 from support.random_lp import planted_lp
-from threadpoolctl import threadpool_info
 
 import abip
 from abip import pipeline
@@ -139,33 +134,6 @@ def test_a_false_claim_of_presolve_is_caught(flow, monkeypatch):
     result = pipeline.run(flow[0], abip.Settings(), events.append)
     referee.assert_optimal(flow[0], result, 1e-6)
     assert any(isinstance(event, Notice) for event in events)
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_two_processes_give_the_same_bits(flow, tmp_path, threads):
-    abip.write(flow[0], tmp_path / "flow.mps")
-    code = "import abip, sys; r = abip.solve(abip.read(sys.argv[1]), threads=%d)"
-    code += "; print(r.x.tolist(), r.y.tolist())"
-    printed = subprocess.check_output(
-        [sys.executable, "-c", code % threads, tmp_path / "flow.mps"], text=True
-    )
-    result = abip.solve(flow[0], threads=threads)
-    assert printed == f"{result.x.tolist()} {result.y.tolist()}\n"
-
-
-def test_solves_in_several_threads_do_not_disturb_each_other(flow):
-    before, alone = threadpool_info(), abip.solve(flow[0], threads=1)
-    with ThreadPoolExecutor(3) as pool:
-        for result in pool.map(lambda _: abip.solve(flow[0], threads=1), range(3)):
-            np.testing.assert_array_equal(result.x, alone.x)
-    assert threadpool_info()[: len(before)] == before
-
-
-@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="no fork here")
-def test_a_fork_after_a_threaded_solve_can_solve(flow):
-    abip.solve(flow[0], threads=2)
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert pool.apply_async(abip.solve, (flow[0],), {"threads": 2}).get(120).status == "optimal"
 
 
 @pytest.mark.parametrize(

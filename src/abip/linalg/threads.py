@@ -11,19 +11,17 @@ from typing import Any
 from threadpoolctl import ThreadpoolController
 
 from abip.linalg.cholesky.schedule import has_threads
+from abip.linalg.forks import threads_are_safe
 
 _lock = threading.Lock()
 _solves = 0
 _original: list[int] = []
-_threaded_in: int | None = None  # the process that first started threads
 
 
 def usable_threads(wanted: int | None) -> int:
-    """One in a fork of a process that has used threads: GCC's OpenMP would wait for them there for ever."""
-    global _threaded_in
-    if wanted == 1 or not has_threads() or _threaded_in not in (None, os.getpid()):
+    """How many threads a solve may start. `None` asks for one on each usable core."""
+    if wanted == 1 or not has_threads() or not threads_are_safe():
         return 1
-    _threaded_in = os.getpid()
     return min(wanted, _cores()) if wanted else usable_cores()
 
 
