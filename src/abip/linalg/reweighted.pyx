@@ -5,7 +5,7 @@ cimport cython
 import numpy as np
 
 from abip.linalg.buffers cimport doubles
-from abip.linalg.linear_solver cimport LinearSolver
+from abip.linalg.linear_solver cimport LinearSolver, SolveAccuracy
 
 cdef double SAME = 1e-10  # relative: the rounding of a few products
 
@@ -37,16 +37,16 @@ cdef class Reweighted(LinearSolver):
         self.inner.update(row_diagonal, column_diagonal)
         self.diagonals, self.weight, self.factorizations = diagonals, 1, self.inner.factorizations
 
-    cdef double solve_into(
+    cdef SolveAccuracy solve_into(
         self, const double* f, const double* g, double* y, double* x, double tolerance
     ) noexcept nogil:
-        cdef double error, shrink = 1 / self.weight
+        cdef double shrink = 1 / self.weight
         cdef Py_ssize_t k
         for k in range(self.columns):
             self.scaled[k] = shrink * g[k]
         for k in range(self.rows):
             y[k] *= shrink
-        error = self.inner.solve_into(f, self.scaled, y, x, tolerance)
+        cdef SolveAccuracy accuracy = self.inner.solve_into(f, self.scaled, y, x, tolerance)
         for k in range(self.rows):
             y[k] *= self.weight
-        return error
+        return accuracy

@@ -1,6 +1,6 @@
 cimport cython
 
-from abip.linalg.linear_solver cimport LinearSolver
+from abip.linalg.linear_solver cimport LinearSolver, SolveAccuracy
 from abip.linalg.matrix cimport Matrix
 from abip.solver.cones.product cimport Blocks
 
@@ -32,7 +32,9 @@ cdef class Embedding:
     cdef void make_skew(self, const double* u, double* image, double mu) noexcept nogil
     cdef void set_base(self, const double* u, const double* image) noexcept nogil
     cdef int refactorize(self) except -1
-    cdef double eliminate_tau(self, const double* u, const double* image, double tolerance) noexcept nogil
-    cdef double resolve(self, double* r, double* out, double tolerance) noexcept nogil
-    cdef double resolve_quadratic(self, double* r, double* out, double tolerance) noexcept nogil
-    cdef double solve_fixed(self, double* r, double* out, double tolerance) noexcept nogil
+    cdef SolveAccuracy eliminate_tau(
+        self, const double* u, const double* image, double tolerance
+    ) noexcept nogil
+    cdef SolveAccuracy resolve(self, double* r, double* out, double tolerance) noexcept nogil
+    cdef SolveAccuracy resolve_quadratic(self, double* r, double* out, double tolerance) noexcept nogil
+    cdef SolveAccuracy solve_fixed(self, double* r, double* out, double tolerance) noexcept nogil

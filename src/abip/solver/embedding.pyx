@@ -19,7 +19,7 @@ import numpy as np
 
 from abip.linalg.buffers cimport doubles, ints
 from abip.linalg.dense cimport axpy, dot
-from abip.linalg.linear_solver cimport LinearSolver
+from abip.linalg.linear_solver cimport LinearSolver, SolveAccuracy
 from abip.linalg.matrix cimport Matrix
 
 from abip.linalg import cost
@@ -133,8 +133,10 @@ cdef class Embedding:
         self.solver.update(self.row_diagonal, self.column_diagonal)
         return 0
 
-    cdef double eliminate_tau(self, const double* u, const double* image, double tolerance) noexcept nogil:
-        """Prepares `resolve`, after `refactorize`. Returns the linear solver's relative error.
+    cdef SolveAccuracy eliminate_tau(
+        self, const double* u, const double* image, double tolerance
+    ) noexcept nogil:
+        """Prepares `resolve`, after `refactorize`. Returns the accuracy of its one linear solve.
 
         `tau` is eliminated along a nearby point `u`, whose `image` is `Q u`, and not along its own axis.
         The right-hand side `(R + Q) u` shrinks with `mu`; the column `(-b, c)` does not, and would cancel.
@@ -146,25 +148,25 @@ cdef class Embedding:
         memcpy(self.anchor, u, self.size * sizeof(double))
         for k in range(self.size):
             adjoint[k] = R[k] * u[k] + image[k]
-        cdef double error = self.solve_fixed(adjoint, lift, tolerance)
+        cdef SolveAccuracy accuracy = self.solve_fixed(adjoint, lift, tolerance)
         for k in range(self.size):
             lift[k] = u[k] - lift[k]
             adjoint[k] = R[k] * lift[k]
         self.denominator = dot(self.size, adjoint, lift)
         for k in range(self.size):
             adjoint[k] = R[k] * u[k] - image[k]
-        return error
+        return accuracy
 
-    cdef double resolve(self, double* r, double* out, double tolerance) noexcept nogil:
+    cdef SolveAccuracy resolve(self, double* r, double* out, double tolerance) noexcept nogil:
         """out = (R + Q)^-1 r, with `out` as the warm start. Spoils `r`."""
         if self.P is not None:
             return self.resolve_quadratic(r, out, tolerance)
         cdef double along = dot(self.size, self.anchor, r)
-        cdef double error = self.solve_fixed(r, out, tolerance)
+        cdef SolveAccuracy accuracy = self.solve_fixed(r, out, tolerance)
         axpy(self.size, (along - dot(self.size, self.adjoint, out)) / self.denominator, self.lift, out)
-        return error
+        return accuracy
 
-    cdef double resolve_quadratic(self, double* r, double* out, double tolerance) noexcept nogil:
+    cdef SolveAccuracy resolve_quadratic(self, double* r, double* out, double tolerance) noexcept nogil:
         """The step `d` from the base with `R d + Q (base + d) - Q base = r`.
 
         All equations but that of `tau` are linear, and hold along `lift`. Their sum, weighted by `base + d`,
@@ -175,27 +177,26 @@ cdef class Embedding:
         cdef Py_ssize_t k
         for k in range(self.size):
             slope[k] = self.slope[k] - r[k]
-        cdef double error = self.solve_fixed(r, out, tolerance)
+        cdef SolveAccuracy accuracy = self.solve_fixed(r, out, tolerance)
         for k in range(self.size):
             pull = self.metric[k] * out[k]
             constant += out[k] * (pull + slope[k])
             half += self.lift[k] * (pull + slope[k] / 2)
         root = sqrt(max(half * half - self.denominator * constant, 0))
         axpy(self.size, (root - half) / self.denominator, self.lift, out)
-        return error
+        return accuracy
 
-    cdef double solve_fixed(self, double* r, double* out, double tolerance) noexcept nogil:
+    cdef SolveAccuracy solve_fixed(self, double* r, double* out, double tolerance) noexcept nogil:
         """Solves with `tau` held at 0. Each `z` is eliminated in closed form, and so adds no row."""
         cdef const int* column = self.bound_column
         cdef const double* sign = self.bound_sign
         cdef double* g = r + self.first_x
         cdef double* x = out + self.first_x
         cdef Py_ssize_t k
-        cdef double error
         for k in range(self.bounds):
             g[column[k]] += sign[k] * self.bound_weight[k] * r[self.rows + k]
-        error = self.solver.solve_into(r, g, out, x, tolerance)
+        cdef SolveAccuracy accuracy = self.solver.solve_into(r, g, out, x, tolerance)
         for k in range(self.bounds):
             out[self.rows + k] = self.bound_weight[k] * (r[self.rows + k] - sign[k] * x[column[k]])
         out[self.tau] = 0
-        return error
+        return accuracy

@@ -2,7 +2,7 @@
 
 cimport cython
 from cython.parallel cimport prange
-from libc.math cimport INFINITY, NAN, sqrt
+from libc.math cimport INFINITY, sqrt
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from abip.linalg.cholesky.assembly cimport Assembly
 from abip.linalg.cholesky.factor cimport Factor
 from abip.linalg.cholesky.substitution cimport Substitution
 from abip.linalg.dense cimport axpy, dot
-from abip.linalg.linear_solver cimport LinearSolver
+from abip.linalg.linear_solver cimport LinearSolver, SolveAccuracy, measured_residuals, unmeasured
 from abip.linalg.matrix cimport Matrix
 
 from abip.linalg import cost
@@ -97,13 +97,15 @@ cdef class CholeskySolver(LinearSolver):
         self.clock.check()
         self.factorizations += 1
 
-    cdef double solve_into(
+    cdef SolveAccuracy solve_into(
         self, const double* f, const double* g, double* y, double* x, double tolerance
     ) noexcept nogil:
         if self.dual:
             f, g, y, x = g, f, x, y
         self.solve_once(f, g, y, x)
-        return NAN if tolerance == INFINITY else self.refine(f, g, y, x, tolerance)
+        if tolerance == INFINITY:
+            return unmeasured()
+        return self.refine(f, g, y, x, tolerance)
 
     cdef void solve_once(self, const double* f, const double* g, double* p, double* q) noexcept nogil:
         cdef const double* weight = self.matrix.weight
@@ -133,7 +135,7 @@ cdef class CholeskySolver(LinearSolver):
         for k in range(self.p_size):
             p[k] = reduced[place[k]]
 
-    cdef double refine(
+    cdef SolveAccuracy refine(
         self, const double* f, const double* g, double* p, double* q, double tolerance
     ) noexcept nogil:
         """Iterative refinement. A round that makes the residual worse is taken back."""
@@ -141,7 +143,7 @@ cdef class CholeskySolver(LinearSolver):
         cdef double* dq = self.correction + self.p_size
         cdef double scale = self.weighted_norm(f, g), first, error, before
         if scale == 0:
-            return 0
+            return measured_residuals(0, 0)
         first = error = self.measure_residual(f, g, p, q) / scale
         for _ in range(MAX_REFINEMENTS):
             if not error > tolerance:
@@ -153,9 +155,10 @@ cdef class CholeskySolver(LinearSolver):
             if error > before:
                 axpy(self.p_size, self.sign, dp, p)
                 axpy(self.q_size, self.sign, dq, q)
+                return measured_residuals(first, before)
             if error > REFINEMENT_GAIN * before:
                 break
-        return first
+        return measured_residuals(first, error)
 
     cdef double measure_residual(
         self, const double* f, const double* g, const double* p, const double* q

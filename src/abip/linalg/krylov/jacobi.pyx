@@ -2,14 +2,14 @@
 
 cimport cython
 from cython.parallel cimport prange
-from libc.math cimport INFINITY, NAN, sqrt
+from libc.math cimport INFINITY, sqrt
 from libc.string cimport memset
 
 import numpy as np
 
 from abip.clock cimport Clock
 from abip.linalg.buffers cimport doubles, ints
-from abip.linalg.linear_solver cimport LinearSolver
+from abip.linalg.linear_solver cimport LinearSolver, SolveAccuracy, measured_residuals, unmeasured
 from abip.linalg.matrix cimport Matrix
 from abip.linalg.tiles cimport Tiles
 
@@ -26,8 +26,11 @@ cdef class ConjugateGradients(LinearSolver):
     """Needs the matrix by rows and by columns, and six vectors. The second block row holds exactly.
     Where products would jump about in memory, it makes a third copy in tiles.
 
-    Residuals are weighted by the preconditioner. A plain solve cuts that of its warm start to `forcing`. So
-    when each solve starts from the last, the tolerance falls as the caller converges.
+    Residuals are those of the normal equations, weighted by the preconditioner. They are relative to
+    `(f, g)`, with `f` weighted likewise and `g` by `Dx^-1`.
+
+    A plain solve cuts the residual of its warm start by the factor `forcing`. So when each solve starts from
+    the last, the tolerance falls as the caller converges.
     """
 
     iterative = True
@@ -83,7 +86,7 @@ cdef class ConjugateGradients(LinearSolver):
                 self.preconditioner[i] = 1 / total
         self.clock.check()
 
-    cdef double solve_into(
+    cdef SolveAccuracy solve_into(
         self, const double* f, const double* g, double* y, double* x, double tolerance
     ) noexcept nogil:
         cdef double gamma, before, target, length, scale = 0
@@ -106,7 +109,10 @@ cdef class ConjugateGradients(LinearSolver):
             before, gamma = gamma, self.descend(self.residual, self.direction, self.lifted, length)
             self.advance(y, x, length, gamma / before)
             self.steps, budget = self.steps + 1, budget - 1
-        return NAN if tolerance == INFINITY else sqrt(gamma / scale) if scale > 0 else 0
+        if tolerance == INFINITY:
+            return unmeasured()
+        cdef double relative = sqrt(gamma / scale) if scale > 0 else 0
+        return measured_residuals(relative, relative)
 
     cdef void advance(self, double* y, double* x, double length, double memory) noexcept nogil:
         """Moves along the direction, and turns it, in one pass."""

@@ -9,7 +9,7 @@ from abip.clock cimport Clock
 from abip.linalg.buffers cimport doubles
 from abip.linalg.dense cimport axpy, dot
 from abip.linalg.krylov.normal cimport NormalEquations
-from abip.linalg.linear_solver cimport LinearSolver
+from abip.linalg.linear_solver cimport LinearSolver, SolveAccuracy, measured_residuals
 
 from abip.linalg import cost
 
@@ -22,8 +22,8 @@ cdef long STEPS_PER_ROW = 30, FEWEST_STEPS = 500, MOST_STEPS = 40000
 cdef class KrylovSolver(LinearSolver):
     """Eliminates `x`, and iterates on the normal equations from zero. The second block row holds exactly.
 
-    Here `tolerance` bounds the relative residual of the row-scaled normal equations, and a solve returns the
-    one that it reached. Once the clock has expired, a solve returns early.
+    Residuals are those of the normal equations, scaled to a unit diagonal. Once the clock has expired, a
+    solve returns early.
     """
 
     def __init__(self, by_rows, bint symmetric, Clock clock):
@@ -49,7 +49,7 @@ cdef class KrylovSolver(LinearSolver):
         self.tuned = False
         self.clock.check()
 
-    cdef double solve_into(
+    cdef SolveAccuracy solve_into(
         self, const double* f, const double* g, double* y, double* x, double tolerance
     ) noexcept nogil:
         cdef const double* row_scale = self.system.row_scale
@@ -83,7 +83,8 @@ cdef class KrylovSolver(LinearSolver):
         for k in range(self.columns):
             x[k] = column_scale[k] * (x[k] + self.solution[self.rows + k])
         self.last_steps = self.steps - first_step
-        return 0 if scale == 0 else error / scale
+        cdef double relative = 0 if scale == 0 else error / scale
+        return measured_residuals(relative, relative)
 
     cdef void tune(self) noexcept nogil:
         """Chooses the inner iterations for new diagonals, on `rhs`."""

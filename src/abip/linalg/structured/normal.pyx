@@ -1,7 +1,7 @@
 """A dense Cholesky factor of a block's normal equations, behind the linear-solver protocol."""
 
 cimport cython
-from libc.math cimport INFINITY, NAN, sqrt
+from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy, memset
 from scipy.linalg.cython_blas cimport dtrsv
 from scipy.linalg.cython_lapack cimport dpotrf
@@ -11,7 +11,7 @@ import numpy as np
 from abip.clock cimport Clock
 from abip.linalg.buffers cimport doubles
 from abip.linalg.dense cimport axpy
-from abip.linalg.linear_solver cimport LinearSolver
+from abip.linalg.linear_solver cimport LinearSolver, SolveAccuracy, measured_residuals, unmeasured
 from abip.linalg.structured.block cimport Block
 
 # A matrix that rounding has made indefinite is factorised again, with its diagonal raised by these shares.
@@ -30,6 +30,8 @@ cdef class NormalSolver(LinearSolver):
     """Works on `Dp p + G q = f`, `Dq q - G'p = g`, by a factor of `Dp + G Dq^-1 G'`.
 
     The block is `A`, and `G = A`; or for the `dual` it is `A'`, and `G = -A'`.
+
+    Residuals are those of the first equation, since `q` is computed from the second.
     """
 
     cdef list owners
@@ -89,7 +91,7 @@ cdef class NormalSolver(LinearSolver):
             dpotrf("L", &self.size, self.factor, &self.size, &failed)
             shift = max(FIRST_SHIFT, SHIFT_GROWTH * shift)
 
-    cdef double solve_into(
+    cdef SolveAccuracy solve_into(
         self, const double* f, const double* g, double* y, double* x, double tolerance
     ) noexcept nogil:
         cdef Py_ssize_t k
@@ -100,7 +102,9 @@ cdef class NormalSolver(LinearSolver):
         memcpy(y, f, self.size * sizeof(double))
         self.block.multiply(-self.sign, x, y)
         self.substitute(y, x)
-        return NAN if tolerance == INFINITY else self.refine(f, g, y, x, tolerance)
+        if tolerance == INFINITY:
+            return unmeasured()
+        return self.refine(f, g, y, x, tolerance)
 
     cdef void substitute(self, double* p, double* q) noexcept nogil:
         """Solves the normal equations in place for `p`, and adds `Dq^-1 G'p` to `q`."""
@@ -113,7 +117,7 @@ cdef class NormalSolver(LinearSolver):
         for k in range(self.count):
             q[k] += self.weight[k] * self.image[k]
 
-    cdef double refine(
+    cdef SolveAccuracy refine(
         self, const double* f, const double* g, double* p, double* q, double tolerance
     ) noexcept nogil:
         """Iterative refinement of the first equation; the second holds by construction."""
@@ -124,7 +128,7 @@ cdef class NormalSolver(LinearSolver):
         for k in range(self.count):
             scale += g[k] * g[k] * self.weight[k]
         if scale == 0:
-            return 0
+            return measured_residuals(0, 0)
         first = error = sqrt(self.measure_residual(f, p, q) / scale)
         for _ in range(MAX_REFINEMENTS):
             if not error > tolerance:
@@ -134,7 +138,7 @@ cdef class NormalSolver(LinearSolver):
             before, error = error, sqrt(self.measure_residual(f, p, q) / scale)
             if error > REFINEMENT_GAIN * before:
                 break
-        return first
+        return measured_residuals(first, error)
 
     cdef double measure_residual(self, const double* f, const double* p, const double* q) noexcept nogil:
         """Fills `residual`, and returns its squared weighted norm."""

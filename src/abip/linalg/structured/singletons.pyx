@@ -5,7 +5,7 @@ cimport cython
 import numpy as np
 
 from abip.linalg.buffers cimport doubles, ints
-from abip.linalg.linear_solver cimport LinearSolver
+from abip.linalg.linear_solver cimport LinearSolver, SolveAccuracy
 
 cdef double VECTOR_COST = 4  # of a solve's passes over one coordinate
 
@@ -56,7 +56,7 @@ cdef class SingletonSolver(LinearSolver):
         self.inner.update(*diagonals)
         self.factorizations += 1
 
-    cdef double solve_into(
+    cdef SolveAccuracy solve_into(
         self, const double* f, const double* g, double* y, double* x, double tolerance
     ) noexcept nogil:
         cdef Py_ssize_t k
@@ -66,9 +66,9 @@ cdef class SingletonSolver(LinearSolver):
             self.f[self.row[k]] -= self.value[k] * self.weight[k] * g[self.singles[k]]
         for k in range(self.inner.columns):
             self.g[k] = g[self.others[k]]
-        cdef double error = self.inner.solve_into(self.f, self.g, y, self.x, tolerance)
+        cdef SolveAccuracy accuracy = self.inner.solve_into(self.f, self.g, y, self.x, tolerance)
         for k in range(self.inner.columns):
             x[self.others[k]] = self.x[k]
         for k in range(self.count):
             x[self.singles[k]] = self.weight[k] * (g[self.singles[k]] + self.value[k] * y[self.row[k]])
-        return error
+        return accuracy

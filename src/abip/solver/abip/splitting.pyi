@@ -5,7 +5,8 @@ from abip.solver.abip.path import Path
 
 class Splitting:
     error: float
-    linear_error: float
+    solve_residual: float
+    solve_error: float
     def __init__(self, path: Path, relaxation: float, accelerator: Accelerator, clock: Clock) -> None: ...
     @property
     def careful(self) -> bool: ...

@@ -18,17 +18,24 @@ import numpy as np
 from abip.clock cimport Clock
 from abip.linalg.buffers cimport Distinct, doubles
 from abip.linalg.dense cimport axpy, dot
+from abip.linalg.linear_solver cimport SolveAccuracy
 from abip.solver.abip.accelerator cimport Accelerator
 from abip.solver.abip.path cimport Path
 from abip.solver.cones.block cimport SCALE, SCALE_DUAL, UNSCALE
 from abip.solver.cones.product cimport Blocks
 from abip.solver.embedding cimport Embedding
 
+from abip.arrays import as_indices
+
 cdef enum:
     BLOCK = 512  # coordinates at a time, so that their errors are summed from the first-level cache
 
-cdef double TRUSTED = 1e-5  # a linear solver whose relative residual is larger is corrected at every step
-cdef double ROUGH = 1e-3  # with blocks, one that is worse than this also refines every step
+cdef double MEASURING_TOLERANCE = 1e-5  # of the one solve in each metric whose accuracy is recorded
+# Above these, each step is solved for as a change from the last, which corrects the error of the last.
+cdef double CORRECT_ABOVE_RESIDUAL = 1e-5
+cdef double CORRECT_ABOVE_ERROR = 1e-5
+# With blocks, a factor whose error is larger than this also has every solve refined to this tolerance.
+cdef double REFINE_ABOVE_ERROR = 1e-3
 # A free coordinate that a block holds needs next to no proximal term. Where the cone has no interior, its
 # value grows without end, and the usual term would stop it.
 cdef double HELD_FLOOR = 1e-5, HELD_SHARE = 1e-3  # at most: of the usual root, and of `sqrt(mu)`
@@ -38,7 +45,8 @@ cdef double HELD_FLOOR = 1e-5, HELD_SHARE = 1e-3  # at most: of the usual root, 
 cdef class Splitting:
     """`error` is the root mean square, over the cone, of the relative mismatch of `u` and `ut`.
 
-    `linear_error` is the linear solver's relative residual in the current metric.
+    `solve_residual` and `solve_error` are the `unrefined_residual` and `unrefined_error` of one linear solve
+    in the current metric. The conic solver measures the error, and every other solver the residual.
     """
 
     cdef list owners
@@ -55,18 +63,20 @@ cdef class Splitting:
     cdef double* rhs
     cdef double* step
     cdef double relaxation
-    cdef bint iterative, tau_eliminated, measured, stepped
+    cdef bint conic, iterative, tau_eliminated, measured, stepped
     cdef double floor
-    cdef readonly double error, linear_error
+    cdef readonly double error, solve_residual, solve_error
 
     def __init__(self, Path path, double relaxation, Accelerator accelerator, Clock clock):
         cdef Py_ssize_t size = path.embedding.size
         self.owners, self.path, self.embedding, self.clock = [], path, path.embedding, clock
         self.accelerator, self.relaxation, self.blocks = accelerator, relaxation, self.embedding.blocks
+        self.conic = not self.embedding.form.separable
         self.iterative = self.embedding.solver.iterative
         if self.blocks is not None:
-            held, rows = self.embedding.solver.held, self.embedding.rows
-            self.held = np.where(held < rows, held, held + self.embedding.first_x - rows).astype(np.int32)
+            held = self.embedding.solver.held.astype(np.int64)
+            held[held >= self.embedding.rows] += self.embedding.first_x - self.embedding.rows
+            self.held = as_indices(held, "variables")
         self.root = doubles(self.owners, np.zeros(6 * size))
         self.base, self.known, self.reflected = self.root + size, self.root + 2 * size, self.root + 3 * size
         self.rhs, self.step = self.root + 4 * size, self.root + 5 * size
@@ -114,7 +124,7 @@ cdef class Splitting:
     @property
     def careful(self):
         """Whether solves in this metric need correcting."""
-        return self.linear_error > TRUSTED
+        return self.needs_correction()
 
     def proximal_share(self):
         """The part of the last step's squared residual that lies where the proximal term sets the metric."""
@@ -137,8 +147,8 @@ cdef class Splitting:
             if not (self.path.pinned or self.tau_eliminated):
                 if self.iterative:
                     memset(e.lift, 0, e.size * sizeof(double))
-                self.linear_error = e.eliminate_tau(self.base, self.known, TRUSTED)
-                self.tau_eliminated = self.measured = True
+                self.record_accuracy(e.eliminate_tau(self.base, self.known, MEASURING_TOLERANCE))
+                self.tau_eliminated = True
             self.rebase()
             for k in range(e.size):
                 w[k] = self.root[k] * self.base[k]
@@ -176,6 +186,16 @@ cdef class Splitting:
                 self.blocks.transform(&ut[0], UNSCALE)
         return result
 
+    cdef void record_accuracy(self, SolveAccuracy accuracy) noexcept nogil:
+        self.solve_residual = accuracy.unrefined_residual
+        self.solve_error = accuracy.unrefined_error
+        self.measured = True
+
+    cdef bint needs_correction(self) noexcept nogil:
+        if self.conic:
+            return self.solve_error > CORRECT_ABOVE_ERROR
+        return self.solve_residual > CORRECT_ABOVE_RESIDUAL
+
     cdef void begin_blocks(self, double* w) noexcept nogil:
         cdef double* values = self.blocks.values
         cdef Py_ssize_t k
@@ -192,7 +212,7 @@ cdef class Splitting:
         if not self.stepped:
             self.stepped = True
             return self.accelerator.mixed
-        if self.linear_error > TRUSTED and not self.iterative:
+        if self.needs_correction() and not self.iterative:
             self.move_path(INFINITY)
             self.take_base()
             self.rebase()
@@ -232,7 +252,9 @@ cdef class Splitting:
         cdef double* rhs = self.rhs
         cdef double local[BLOCK]
         cdef double along, total = 0
-        cdef double tolerance = ROUGH if self.blocks is not None and self.linear_error > ROUGH else INFINITY
+        cdef double tolerance = INFINITY
+        if self.blocks is not None and self.solve_error > REFINE_ABOVE_ERROR:
+            tolerance = REFINE_ABOVE_ERROR
         for k in range(self.embedding.size):
             rhs[k] = self.root[k] * w[k] - self.known[k]
         if not self.path.pinned:
@@ -243,7 +265,7 @@ cdef class Splitting:
         elif self.measured:
             self.embedding.solve_fixed(rhs, self.step, tolerance)
         else:
-            self.linear_error, self.measured = self.embedding.solve_fixed(rhs, self.step, TRUSTED), True
+            self.record_accuracy(self.embedding.solve_fixed(rhs, self.step, MEASURING_TOLERANCE))
         follow(begin, self.relaxation, self.root, self.base, self.step, w, image, change)
         follow(
             self.embedding.size - end, self.relaxation, self.root + end, self.base + end, self.step + end,
@@ -276,8 +298,11 @@ cdef class Splitting:
         return total
 
     cdef void move_path(self, double factor) noexcept nogil:
-        """Off the cone takes `ut`. On it takes the prox, in the form that does not cancel, but moves no
-        coordinate from the base by more than `factor`: so far away, the metric says nothing.
+        """Moves the path's point to `ut` off the cone, and to the barrier's prox on it.
+
+        The prox of `-mu log u` solves `u^2 - z u - mu = 0`, so `u = (z + sqrt(z^2 + 4 mu)) / 2`. That cancels
+        for `z < 0`, where we use `u = mu / large`. Then `u` is clipped to `[base / factor, base * factor]`, a
+        trust region, since the metric approximates the barrier's Hessian only near the base.
         """
         cdef double* u = self.path.u
         cdef const double* base = self.base

@@ -1,7 +1,7 @@
 """The direct linear solver of a form with a coupling `P` or with blocks."""
 
 cimport cython
-from libc.math cimport INFINITY, NAN, fabs, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy, memset
 
 import numpy as np
@@ -10,7 +10,7 @@ from abip.clock cimport Clock
 from abip.linalg.buffers cimport doubles, ints
 from abip.linalg.cholesky.symmetric cimport SymmetricFactor
 from abip.linalg.dense cimport axpy, dot
-from abip.linalg.linear_solver cimport LinearSolver
+from abip.linalg.linear_solver cimport LinearSolver, SolveAccuracy, measured_error, unmeasured
 from abip.linalg.matrix cimport Matrix
 from abip.solver.cones.block cimport SCALE, SCALE_DUAL, UNSCALE, UNSCALE_DUAL, Block, Map
 from abip.solver.cones.cliques cimport Cliques
@@ -34,6 +34,9 @@ cdef class ConicSolver(LinearSolver):
 
     The metric of `blocks` is set before `update`. Their coordinates are scaled by it in the right-hand side
     and in the solution, so that their part of the diagonals is 1.
+
+    It measures the error of a solve, and not the residual. On a free coordinate the residual would be divided
+    by the proximal term alone, and so would say little about the solution.
 
     `held` lists the rows, then the columns, whose pivots get a share of an eliminated block's metric.
     """
@@ -126,16 +129,18 @@ cdef class ConicSolver(LinearSolver):
         diagonal[self.factor.place[node]], diagonal[self.factor.place[node + 1]] = sign, -sign
         return 2 * block.size
 
-    cdef double solve_into(
+    cdef SolveAccuracy solve_into(
         self, const double* f, const double* g, double* y, double* x, double tolerance
     ) noexcept nogil:
         memcpy(self.given, f, self.rows * sizeof(double))
         memcpy(self.given + self.rows, g, self.columns * sizeof(double))
         self.solve_once(self.given, self.solution)
-        cdef double error = NAN if tolerance == INFINITY else self.refine(tolerance)
+        cdef SolveAccuracy accuracy = unmeasured()
+        if tolerance != INFINITY:
+            accuracy = measured_error(self.refine(tolerance))
         memcpy(y, self.solution, self.rows * sizeof(double))
         memcpy(x, self.solution + self.rows, self.columns * sizeof(double))
-        return error
+        return accuracy
 
     cdef void solve_once(self, const double* r, double* out) noexcept nogil:
         cdef double* reduced = self.reduced
@@ -166,10 +171,7 @@ cdef class ConicSolver(LinearSolver):
             (<Block>self.blocks.items[chosen[k]]).transform(x + self.starts[chosen[k]], which)
 
     cdef double refine(self, double tolerance) noexcept nogil:
-        """Returns the first correction's size against the solution's, in the metric.
-
-        The residual itself says little: on a free coordinate it would be weighted by the proximal term alone.
-        """
+        """Returns the norm of the first correction over that of the solution, in the metric."""
         cdef double* residual = self.residual
         cdef double scale = self.norm(self.solution), error
         cdef Py_ssize_t k

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from abip.linalg.cholesky.solver import CholeskySolver
+from abip.solver.newton.equations import Equations
 
 LATE = 1e-3  # the error measure below which the method is in its late phase
 
@@ -36,6 +37,10 @@ class Accuracy:
     def start_over(self) -> None:
         """Before the run in the embedding, whose rays must be far more exact than a solution."""
         self.rho, self.tolerance = FIRST_RHO, min(self.tolerance, CAREFUL)
+
+    def residual_of(self, equations: Equations) -> float:
+        """The `linear_error` to judge by: how accurate the factor is, or how far a Krylov method came."""
+        return equations.unrefined_residual if self.factorizes else equations.final_residual
 
     def trusts(self, linear_error: float) -> bool:
         """Whether to take a direction whose solves had this error. If not, a second try will differ."""

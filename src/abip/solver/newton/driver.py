@@ -62,7 +62,7 @@ class Driver:
             direction = self._direction(point, image, error, accuracy)
             damping = self._weigh(point, accuracy.rho * direction.du)
             point.move(direction, *central_lengths(point, direction))
-            accuracy.adapt(error, self._equations.error, damping)
+            accuracy.adapt(error, accuracy.residual_of(self._equations), damping)
             self.context.iterations += 1
         return None
 
@@ -74,7 +74,7 @@ class Driver:
                 equations.release_tau(*self._anchor(point, image))
             direction = find_direction(point, equations, point.v - image, error, accuracy.correctors)
             self.context.clock.check()
-            if accuracy.trusts(equations.error):
+            if accuracy.trusts(accuracy.residual_of(equations)):
                 return direction
 
     def _anchor(self, point: Point, image: Floats) -> tuple[Floats, Floats]:

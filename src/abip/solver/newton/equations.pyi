@@ -3,7 +3,8 @@ from abip.solver.embedding import Embedding
 
 class Equations:
     tolerance: float
-    error: float
+    unrefined_residual: float
+    final_residual: float
     def __init__(self, embedding: Embedding) -> None: ...
     def update(self, metric: Floats) -> None: ...
     def release_tau(self, u: Floats, image: Floats) -> None: ...

@@ -6,6 +6,7 @@ from libc.string cimport memcpy
 
 import numpy as np
 
+from abip.linalg.linear_solver cimport SolveAccuracy
 from abip.solver.embedding cimport Embedding
 
 
@@ -16,32 +17,38 @@ cdef class Equations:
     cdef Embedding embedding
     cdef bint homogeneous
     cdef public double tolerance
-    cdef readonly double error  # the linear solver's largest since `update`
+    # The largest of these fields of `SolveAccuracy` since the last `update` or `release_tau`.
+    cdef readonly double unrefined_residual, final_residual
 
     def __init__(self, Embedding embedding):
         self.embedding, self.tolerance = embedding, INFINITY
 
     def update(self, const double[::1] metric):
         memcpy(self.embedding.metric, &metric[0], self.embedding.size * sizeof(double))
-        self.homogeneous, self.error = False, 0
+        self.homogeneous = False
+        self.unrefined_residual = self.final_residual = 0
         self.embedding.refactorize()
 
     def release_tau(self, const double[::1] u, const double[::1] image):
+        cdef SolveAccuracy accuracy
         self.homogeneous = True
         with nogil:
-            self.error = self.embedding.eliminate_tau(&u[0], &image[0], self.tolerance)
+            accuracy = self.embedding.eliminate_tau(&u[0], &image[0], self.tolerance)
+        self.unrefined_residual = accuracy.unrefined_residual
+        self.final_residual = accuracy.final_residual
 
     def solve(self, double[::1] rhs):
         """Spoils `rhs`."""
         result = np.zeros(self.embedding.size)
         cdef double[::1] out = result
-        cdef double error
+        cdef SolveAccuracy accuracy
         with nogil:
             if self.homogeneous:
-                error = self.embedding.resolve(&rhs[0], &out[0], self.tolerance)
+                accuracy = self.embedding.resolve(&rhs[0], &out[0], self.tolerance)
             else:
-                error = self.embedding.solve_fixed(&rhs[0], &out[0], self.tolerance)
-        self.error = max(self.error, error)
+                accuracy = self.embedding.solve_fixed(&rhs[0], &out[0], self.tolerance)
+        self.unrefined_residual = max(self.unrefined_residual, accuracy.unrefined_residual)
+        self.final_residual = max(self.final_residual, accuracy.final_residual)
         return result
 
 
