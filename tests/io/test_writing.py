@@ -110,6 +110,15 @@ def test_names_are_kept_or_reported(tmp_path, kind, chosen):
     assert (differences(read_by_highs(path), again), again.warnings) == ([], ())
 
 
+def test_columns_named_like_the_integer_keyword_are_renamed_in_an_lp_file(tmp_path):
+    problem = replace(shop(), column_names=["int", "INTS"], integer=[True, True])
+    with pytest.warns(UserWarning, match="renamed"):
+        abip.write(problem, path := tmp_path / "model.lp")
+    again = abip.read(path)
+    assert (again.column_names, again.warnings) == (("_int", "_INTS"), ())
+    assert differences(again, problem) == ["column_names"]
+
+
 def test_a_sound_name_is_not_given_away(tmp_path):
     with pytest.warns(UserWarning, match=r"renamed column 'a b'.*now 'a_b_2'"):
         abip.write(replace(shop(), column_names=["a b", "a_b"]), path := tmp_path / "model.mps")

@@ -57,7 +57,7 @@ def test_other_spellings_give_the_same_model(read_text, text):
 
 
 @pytest.mark.parametrize(
-    "name", ["x[1,a]", "x[-1]", "x[a:b][2]", "f(a-b)", "~r_3", "e1", "inflow", "gen", "ü"]
+    "name", ["x[1,a]", "x[-1]", "x[a:b][2]", "f(a-b)", "~r_3", "e1", "inflow", "gen", "int", "Ints", "ü"]
 )
 def test_names(read_text, name):
     model = read_text(PLAIN.replace(" x", f" {name}"))
@@ -65,9 +65,58 @@ def test_names(read_text, name):
     assert differences(model, read_text(PLAIN)) == ["column_names"]
 
 
-@pytest.mark.parametrize("label", ["1", "cap-2", "end", "bounds", "r[a:b]", "inf"])
+@pytest.mark.parametrize("label", ["1", "cap-2", "end", "bounds", "int", "r[a:b]", "inf"])
 def test_labels(read_text, label):
     assert read_text(edited("labor", label)).row_names == ("wood", label)
+
+
+@pytest.mark.parametrize("keyword", ["Int\n", "INTS\n", "int", "ints \\ a comment\n\n"])
+@pytest.mark.parametrize(
+    "before",
+    [
+        "min\n x + y\n",
+        "min\n x\nst\n x + y >= 1\n",
+        "min\n x\nst\n 1 <= x + y\n",
+        "min\n x + y\nbounds\n x <= 4\n",
+        "min\n x + y\nbinary\n x\n",
+        "min\n x + y\ngeneral\n x\n",
+        "min\n x + y\nsos\n",
+    ],
+)
+def test_int_opens_the_integer_section_after_any_other(read_text, before, keyword):
+    model = read_text(f"{before}{keyword} y\nend")
+    assert differences(model, read_text(f"{before}general\n y\nend")) == []
+    assert (model.column_names, model.integer[1], model.column_upper[1]) == (("x", "y"), True, inf)
+    assert model.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "min\n @ + x\nst\n @ - x >= 1\n @ <= 5\nend",
+        "min\n x + 3\n @\nst\n c: x +\n @\n >= 1\n @\n + x <= 7\nend",
+        "min\n x\nst\n c:\n @ >= 1\nend",
+        "min\n x\nbounds\n @ free\n @\n <= 4\n 1 <=\n @\nend",
+        "min\n x + @\nbinary\n x @\nend",
+        "min\n x + @\nbinary\n x\nInt\n x @\nend",
+        "min\n x + @\nbounds\n x <= 1\nint\n x\nend",
+    ],
+)
+def test_a_column_named_int_is_told_from_the_keyword(read_text, text):
+    model = read_text(text.replace("@", "int"))
+    assert differences(model, read_text(text.replace("@", "z"))) == ["column_names"]
+    assert (sorted(model.column_names), model.warnings) == (["int", "x"], ())
+
+
+def test_a_known_column_named_int_stays_one_in_a_list_and_gives_a_warning(read_text):
+    model = read_text("min\n x + int\nbinary\n int\n x\nend")
+    assert model.column_upper.tolist() == [1, 1]
+    (warning,) = model.warnings
+    assert warning.startswith("line 4 starts with a column named int")
+
+
+def test_a_file_cut_after_int_is_refused(refusal):
+    assert "without End" in refusal("min\n x\nbinary\n x\nint\n\n").cause
 
 
 def test_rows_get_distinct_names(read_text):

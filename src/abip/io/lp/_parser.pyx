@@ -32,6 +32,7 @@ cdef class Parser:
     cdef readonly bint maximize
     cdef readonly double offset
     cdef readonly int64_t trailing_line
+    cdef readonly int64_t ambiguous_int_line  # where `int` was read as a column but may be a keyword, or 0
     cdef Tokens tokens
     cdef Buffer sides
     cdef int32_t row
@@ -57,7 +58,7 @@ cdef class Parser:
             self.tokens.advance()
             if ambiguous and self.tokens.kind == SIGN:
                 self.draft.refuse("st opens a line, which makes it a keyword; give the row a label")
-            while self.tokens.kind < CONSTRAINTS:
+            while not self.at_section_end(section):
                 if section == CONSTRAINTS:
                     self.read_constraint()
                 elif section == BOUNDS:
@@ -67,6 +68,25 @@ cdef class Parser:
                 else:
                     self.read_mark(section)
         self.trailing_line = self.tokens.skip_rest()
+
+    cdef bint at_section_end(self, Kind section) noexcept:
+        """Whether the token, which follows a whole statement of `section`, is a keyword or the file's end.
+
+        `int` and `ints` open the integer section in CPLEX and Xpress, but are ordinary names in Gurobi. They
+        therefore arrive as a NAME, and become a keyword here unless they can be a column.
+        """
+        cdef Tokens tokens = self.tokens
+        if tokens.kind != NAME or not tokens.opens_line:
+            return tokens.kind >= CONSTRAINTS
+        if not (spells(tokens.word, "int") or spells(tokens.word, "ints")):
+            return False
+        if tokens.precedes_operator():
+            return False
+        if section in (GENERAL, BINARY, SEMICONTINUOUS) and self.draft.column_names.find(tokens.word) >= 0:
+            self.ambiguous_int_line = self.ambiguous_int_line or self.draft.line
+            return False
+        tokens.kind = GENERAL
+        return True
 
     cdef int read_objective(self) except -1:
         self.tokens.advance()
@@ -82,7 +102,7 @@ cdef class Parser:
         self.offset = self.read_terms(False)
         if not isfinite(self.offset):
             self.draft.refuse("the objective's constant is not finite")
-        if self.tokens.kind < CONSTRAINTS:
+        if not self.at_section_end(CONSTRAINTS):
             self.unexpected("+, - or Subject To")
         return 0
 

@@ -30,6 +30,7 @@ cdef class Tokens:
     cdef int advance(self) except -1
     cdef int64_t skip_rest(self) except -1
     cdef str shown(self)
+    cdef bint precedes_operator(self) noexcept
     cdef bint skip_space(self) except -1
     cdef bint scan_label(self) noexcept
     cdef int scan_operator(self) except -1

@@ -69,6 +69,12 @@ cdef class Tokens:
     cdef str shown(self):
         return "the end of the file" if self.kind == NO_MORE else quote(text_of(self.word))
 
+    cdef bint precedes_operator(self) noexcept:
+        """Whether an operator or `free` follows the current NAME. `scan_name` has skipped the space."""
+        if self.at == self.end:
+            return False
+        return self.at[0] in b"+-<>=*^" or spells(word_at(self.at), "free")
+
     cdef bint skip_space(self) except -1:
         """Moves to the next token, past blanks, line ends and comments. False if there is none."""
         while True:

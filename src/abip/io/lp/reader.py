@@ -32,6 +32,11 @@ def read_lp(source: Source) -> Problem:
     warnings = []
     if parser.trailing_line:
         warnings.append(f"ignored the text after End, from line {parser.trailing_line} on")
+    if parser.ambiguous_int_line:
+        warnings.append(
+            f"line {parser.ambiguous_int_line} starts with a column named int or ints, which some solvers "
+            "read as the keyword of the integer section; rename the column, or write Generals for the section"
+        )
     columns, names = parser.draft.take_columns(), parser.draft.column_names.decoded(source.encoding)
     _check_names(source, columns, names, warnings)
     _settle_bounds(columns, names, warnings)

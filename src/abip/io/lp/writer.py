@@ -19,7 +19,7 @@ _HALF = UPPER_HALF.decode()
 _FORBIDDEN = re.compile(rf"[ +\-<>=:\\^*]|{LOOKALIKE}")
 _RESERVED = re.compile(
     r"((min|max)(imi[sz]e|imum)?|st|s\.t\.|st\.|subject|such|lazy|user|bounds?|free|gen|generals?"
-    r"|integers?|bin|binary|binaries|semis?|sos|pwlobj|end|inf|infinity|nan)$",
+    r"|ints?|integers?|bin|binary|binaries|semis?|sos|pwlobj|end|inf|infinity|nan)$",
     re.IGNORECASE,
 )
 
