@@ -8,6 +8,7 @@ from abip.cli.culprits import describe_cone
 from abip.cli.model_files import FILE, counted, load, read_limit_option, show_model
 from abip.cli.screen import Screen, open_screen
 from abip.io.limits import Limits
+from abip.io.relaxation import relaxation_remark
 from abip.io.solutions import read_solution
 from abip.io.solutions.claim import Claim
 from abip.problem import Problem
@@ -46,7 +47,7 @@ def command(
         if verdict.quality is not None and claim.answer.status is not Status.INFEASIBLE:
             _show_measures(problem, claim, verdict.quality, screen)
     outcome = ("verified", "bold green") if verdict.holds else ("not verified", "bold red")
-    screen.field("Verdict", outcome, f": {verdict.reason}")
+    screen.field("Verdict", outcome, relaxation_remark(problem), f": {verdict.reason}")
     if claim.point_only:
         checked = (
             "feasibility was" if claim.objective is None else "feasibility and the stated objective were"

@@ -6,6 +6,7 @@ from abip.cli.culprits import show_culprits
 from abip.cli.model_files import counted, size
 from abip.cli.screen import Screen
 from abip.events import Event, Planned, Presolved, Progress
+from abip.io.relaxation import relaxation_remark
 from abip.problem import Problem
 from abip.result import CONCLUSIONS, Result, Status
 
@@ -56,7 +57,8 @@ class Log:
             else "red"
         )
         screen.line()
-        screen.field("Status", (result.status.value, f"bold {colour}"), _remark(result))
+        status = result.status.value + relaxation_remark(problem)
+        screen.field("Status", (status, f"bold {colour}"), _remark(result))
         if result.objective is not None and result.status is not Status.UNBOUNDED:
             dual = "" if result.dual_objective is None else f"  (dual {result.dual_objective:.10g})"
             screen.field("Objective", (f"{result.objective:.10g}", "bold"), (dual, "dim"))

@@ -39,24 +39,25 @@ class Plot:
         if self.listener is not None:
             self.listener(event)
 
-    def write(self, name: str, result: Result, tol: float, path: str, kind: str) -> None:
+    def write(self, name: str, remark: str, result: Result, tol: float, path: str, kind: str) -> None:
+        """`remark` follows the status in the title."""
         import matplotlib
 
         picture = io.BytesIO()
         style: Any = {"text.usetex": False}
         with matplotlib.rc_context(style), warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")  # a glyph that the font lacks, or an axis with no positive value
-            self._figure(name, result, tol).savefig(picture, format=kind, dpi=130)
+            self._figure(name, remark, result, tol).savefig(picture, format=kind, dpi=130)
         with atomic_write(path) as stream:
             stream.buffer.write(picture.getvalue())
 
-    def _figure(self, name: str, result: Result, tol: float) -> Any:
+    def _figure(self, name: str, remark: str, result: Result, tol: float) -> Any:
         from matplotlib.figure import Figure
         from matplotlib.ticker import MaxNLocator
 
         figure = Figure(figsize=(7.5, 6), layout="constrained")
         value = "" if result.objective is None else f", objective {result.objective:.8g}"
-        figure.suptitle(f"{printable(name)[:40]}: {result.status}{value}", parse_math=False)
+        figure.suptitle(f"{printable(name)[:40]}: {result.status}{remark}{value}", parse_math=False)
         if not any(self.attempts):
             figure.text(0.5, 0.5, f"No step was taken (method: {result.method}).", ha="center")
             return figure

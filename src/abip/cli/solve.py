@@ -16,6 +16,7 @@ from abip.events import Listener
 from abip.io.atomic import is_standard_output, same_file
 from abip.io.endings import split_ending
 from abip.io.limits import Limits
+from abip.io.relaxation import relaxation_remark
 from abip.io.solutions import SOLUTION_WRITERS, json_object, read_solution, write_solution
 from abip.result import CONCLUSIONS, Status
 from abip.settings import LINEAR_SOLVERS, METHODS, STRATEGIES, Settings, describe, parse_assignments
@@ -124,14 +125,15 @@ def command(
         result = pipeline.run(problem, settings, listener, start=answer)
     writers = [(partial(write_solution, problem, result), plan) for plan in plans]
     if drawing:
-        writers.append((partial(plot.write, title(problem, model), result, settings.tol), drawing))
+        draw = partial(plot.write, title(problem, model), relaxation_remark(problem), result, settings.tol)
+        writers.append((draw, drawing))
     written = [path for write, (path, kind) in writers if _saved(write, path, kind)]
     for warning in result.warnings:
         if warning not in problem.warnings:
             screen.warn(warning)
     log.finish(problem, result, written)
     if as_json:
-        Screen().line(json_object.summary(result))
+        Screen().line(json_object.summary(problem, result))
     context.exit(EXIT_BAD_INPUT if len(written) < len(writers) else _exit_code(result.status))
 
 

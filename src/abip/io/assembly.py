@@ -8,6 +8,7 @@ from scipy.sparse import csc_array
 
 from abip.arrays import Floats, Indices, Mask, Offsets
 from abip.io.quoting import listing
+from abip.io.relaxation import SEMICONTINUOUS_RELAXED
 
 Table = NDArray[np.void]  # the structs of a kernel, with their fields by name
 
@@ -40,9 +41,7 @@ def relax_semicontinuous(columns: Table, names: Sequence[str], warnings: list[st
         lower, upper = columns["lower"][marked], columns["upper"][marked]
         columns["lower"][marked] = np.where(lower <= upper, np.minimum(lower, 0), 0)
         columns["upper"][marked] = np.where(lower <= upper, np.maximum(upper, 0), 0)
-        warnings.append(
-            f"semi-continuous {listing('column', names, marked)}: relaxed to every value from 0 to the bounds"
-        )
+        warnings.append(f"semi-continuous {listing('column', names, marked)}: {SEMICONTINUOUS_RELAXED}")
 
 
 def integer_marks(columns: Table) -> Mask | None:

@@ -11,6 +11,7 @@ from abip.cone import SEMIDEFINITE, Cone, triangle_size
 from abip.io.conic._lines import Lines, number
 from abip.io.conic.records import Records, admit, require_room, starts
 from abip.io.quoting import quote
+from abip.io.relaxation import SECTION_RELAXED
 from abip.io.source import Source
 from abip.problem import Problem
 
@@ -58,7 +59,7 @@ def read_sdpa(source: Source) -> Problem:
 def _plain(pieces: Iterator[bytes], warnings: list[str]) -> Iterator[bytes]:
     for piece in pieces:
         if not warnings and (b"*INTEGER" in piece or b"*RANK1" in piece):
-            warnings.append("ignored SCIP-SDP's *INTEGER or *RANK1 section: this is the relaxation")
+            warnings.append(f"ignored SCIP-SDP's *INTEGER or *RANK1 section: {SECTION_RELAXED}")
         yield piece.translate(_PUNCTUATION)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from abip.io.relaxation import relaxation_name
 from abip.problem import Problem
 from abip.result import Result
 
@@ -15,7 +16,12 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 def lines(problem: Problem, result: Result) -> Iterator[str]:
     """Names are quoted and numbers are not, so a name like 007 can be told from a number."""
-    yield ",".join(HEADER) + "\n"
+    header = ",".join(HEADER)
+    outcome = str(result.status)
+    if relaxation := relaxation_name(problem):  # in a column of its own, since scripts compare `status`
+        header += ",relaxation"
+        outcome += f",{relaxation}"
+    yield f"{header}\n"
     activities = None if result.x is None else np.asarray(problem.A @ result.x)
     for kind, names, vectors in (
         ("column", result.column_names, (result.x, result.reduced_costs, result.primal_ray)),
@@ -24,4 +30,4 @@ def lines(problem: Problem, result: Result) -> Iterator[str]:
         cells = [[""] * len(names) if vector is None else map(repr, vector.tolist()) for vector in vectors]
         for name, *values in zip(names, *cells, strict=True):
             text = ("'" if name.startswith(_FORMULA_STARTS) else "") + name.replace('"', '""')
-            yield f'{kind},"{text}",{",".join(values)},{result.status}\n'
+            yield f'{kind},"{text}",{",".join(values)},{outcome}\n'

@@ -8,6 +8,7 @@ import numpy as np
 from abip.arrays import Floats
 from abip.errors import FileError
 from abip.io.quoting import quote
+from abip.io.relaxation import relaxation_comment
 from abip.io.solutions.claim import Claim, Entry, Matcher, entry, number, numbered_lines
 from abip.problem import Problem
 from abip.result import Answer, Result, Status
@@ -44,6 +45,8 @@ def lines(problem: Problem, result: Result) -> Iterator[str]:
         yield from _block("Columns", result.column_names, result.reduced_costs)
         yield from _block("Rows", result.row_names, result.y)
     yield "\n# Basis\nHiGHS_basis_file v2\nNone\n"
+    # The format has no comments, and its readers go by position. They stop before this line.
+    yield relaxation_comment(problem)
 
 
 def _block(title: str, names: Sequence[str], values: Floats) -> Iterator[str]:

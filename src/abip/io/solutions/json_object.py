@@ -8,26 +8,27 @@ from typing import Any
 from abip.arrays import Floats
 from abip.errors import FileError
 from abip.io.quoting import quote
+from abip.io.relaxation import relaxation_name
 from abip.io.solutions.claim import Claim, Matcher
 from abip.problem import Problem
 from abip.result import Answer, Result, Status
 
 FORMAT = 1
 _SUMMARY = (
-    *("status", "objective", "dual_objective", "primal_residual", "dual_residual", "gap", "method"),
+    *("objective", "dual_objective", "primal_residual", "dual_residual", "gap", "method"),
     *("strategy", "iterations", "factorizations", "read_seconds", "solve_seconds", "warnings"),
 )
 _VECTORS = {"x": "column", "y": "row", "reduced_costs": "column", "primal_ray": "column", "dual_ray": "row"}
 
 
-def summary(result: Result) -> str:
+def summary(problem: Problem, result: Result) -> str:
     """The object without its lists, on one line."""
-    return json.dumps(_summary(result), allow_nan=False)
+    return json.dumps(_summary(problem, result), allow_nan=False)
 
 
 def lines(problem: Problem, result: Result) -> Iterator[str]:
     """One key to a line."""
-    content = _summary(result) | {
+    content = _summary(problem, result) | {
         "column_names": list(result.column_names),
         "row_names": list(result.row_names),
     }
@@ -40,8 +41,9 @@ def lines(problem: Problem, result: Result) -> Iterator[str]:
     yield "\n}\n"
 
 
-def _summary(result: Result) -> dict[str, Any]:
-    return {"format": FORMAT} | {key: _strict(getattr(result, key)) for key in _SUMMARY}
+def _summary(problem: Problem, result: Result) -> dict[str, Any]:
+    opening = {"format": FORMAT, "status": result.status, "relaxation": relaxation_name(problem)}
+    return opening | {key: _strict(getattr(result, key)) for key in _SUMMARY}
 
 
 def _strict(value: object) -> object:

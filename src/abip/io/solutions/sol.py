@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from abip.errors import FileError
+from abip.io.relaxation import relaxation_comment
 from abip.io.solutions.claim import Claim, Matcher, entry, number, numbered_lines
 from abip.problem import Problem
 from abip.result import Answer, Result, Status
@@ -16,6 +17,7 @@ def lines(problem: Problem, result: Result) -> Iterator[str]:
     if result.objective is not None:
         yield f"# Objective value = {float(result.objective)!r}\n"
     yield f"# Status = {result.status}\n"
+    yield relaxation_comment(problem)
     if result.x is not None:
         for name, value in zip(result.column_names, result.x.tolist(), strict=True):
             yield f"{name} {value!r}\n"
