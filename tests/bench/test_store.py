@@ -39,12 +39,29 @@ def test_a_line_torn_anywhere_costs_only_that_row(tmp_path):
     first, second = run("a"), run("é", options='{"x": 1, "y": 2}')
     path = stored(tmp_path, [first, second])
     whole = path.read_bytes()
-    for end in range(whole.rindex(b"\n", 0, -1) + 1, len(whole) - 1):
+    for end in range(whole.rindex(b"\n", 0, -1) + 2, whole.rindex(b",") + 1):
         path.write_bytes(whole[:end])
-        store = Store(path)
+        warnings = []
+        store = Store(path, warnings.append)
         assert store.runs == [first]
+        assert warnings == [f"{path}, line 3: the last row is cut short, so it is left out"]
         store.add(second)
         assert path.read_bytes() == whole
+
+
+@pytest.mark.parametrize("cell", ["2026-12-21 03:01:14", '"21 Dec, 2026"', "", "2026-1", '"two\nlines"'])
+def test_a_last_row_with_all_its_cells_is_kept_whatever_the_last_one_holds(tmp_path, cell):
+    path = stored(tmp_path, [run("a"), run("b", finished="")])
+    path.write_text(path.read_text().removesuffix("\n") + cell)
+    Store(path, pytest.fail).add(run("c"))
+    assert [each.model for each in load(path, pytest.fail)] == ["a", "b", "c"]
+
+
+def test_an_open_quote_does_not_swallow_the_rows_below_it(tmp_path):
+    path = stored(tmp_path, [run("a"), run("b"), run("c")])
+    path.write_text(path.read_text().replace(",2026", ',"2026', 1))
+    with pytest.raises(FileError, match="line 4: unexpected end of data"):
+        load(path)
 
 
 def test_a_whole_row_without_its_line_break_is_kept(tmp_path):

@@ -149,3 +149,22 @@ def test_a_reference_is_matched_to_the_digits_that_were_published(tmp_path):
     stored(tmp_path, runs)
     lines = {" ".join(line.split()) for line in rebuild(tmp_path).stdout.splitlines()}
     assert lines >= {"abip 2 2 100% 0", "scs 2 0 0% 1", "clarabel 2 1 50% 0"}
+
+
+def test_the_last_row_of_a_baseline_is_gated_without_its_line_break(tmp_path):
+    baseline = stored(tmp_path / "before", [run("a"), run("b", finished="2026-12-21 03:01:14")])
+    baseline.write_text(baseline.read_text().rstrip())
+    result = rebuild(stored(tmp_path, [run("a"), run("b", ok=False)]).parent, "--baseline", baseline)
+    assert (result.exit_code, result.stderr) == (1, "")
+    assert "abip no longer solves b" in result.stdout
+
+
+def test_a_row_that_is_cut_short_is_reported(tmp_path):
+    baseline = stored(tmp_path / "before", [run("a"), run("b")])
+    current = stored(tmp_path, [run("a"), run("b"), run("c")])
+    for path in (baseline, current):
+        path.write_text(path.read_text()[:-40])
+    result = rebuild(tmp_path, "--baseline", baseline)
+    assert f"warning: {baseline}, line 3: the last row is cut short" in result.stderr
+    assert f"warning: {current}, line 4: the last row is cut short" in result.stderr
+    assert "line 3: the last row is cut short" in (tmp_path / "summary.md").read_text()

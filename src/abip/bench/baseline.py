@@ -1,6 +1,6 @@
 """The gate for CI: has abip lost a model, or slowed down, since an earlier runs.csv?"""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -61,9 +61,12 @@ def why_unsolved(run: Run) -> str:
 class Baseline:
     """Only abip and its variants are gated. Peers are there to be compared with."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
         self._path = path
-        self._runs = [run for run in store.load(path) if is_own(run.solver)]
+        self._warnings: list[str] = []  # the reports repeat them, since they weaken the gate
+        self._runs = [run for run in store.load(path, self._warnings.append) if is_own(run.solver)]
+        for warning in self._warnings:
+            warn(warning)
 
     def pairs(self, runs: Sequence[Run]) -> list[tuple[Run, Run]]:
         """Each earlier row with its new one, matched by content, else by name. Refuses an unfair match."""
@@ -87,6 +90,7 @@ class Baseline:
     def compare(self, runs: Sequence[Run], scoring: Scoring, most: float) -> Comparison:
         pairs, solved = self.pairs(runs), scoring.judge.passes
         result = Comparison(lost=[now for before, now in pairs if solved(before) and not solved(now)])
+        result.cautions += [f"In the baseline {warning}." for warning in self._warnings]
         for solver in sorted({now.solver for _, now in pairs}):
             times = [
                 (a.seconds, b.seconds) for a, b in pairs if b.solver == solver and solved(a) and solved(b)

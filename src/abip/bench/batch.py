@@ -37,7 +37,8 @@ class Batch:
         versions = self._pool.versions()
         self.folder = request.out or plan.default_folder(files, request.contenders, request.terms, versions)
         stack.enter_context(locked(self.folder))
-        self.store, self._warn = Store(self.folder / RUNS_FILE), warn
+        self.store = Store(self.folder / RUNS_FILE, warn)
+        self._warn = warn
         earlier = self.store.runs
         # Solvers take turns on each model, so that a slow spell of the machine falls on all of them.
         self.trials = [

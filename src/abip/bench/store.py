@@ -3,9 +3,9 @@
 import csv
 import io
 import os
-import re
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -15,26 +15,24 @@ from abip.bench.record import Run
 from abip.errors import FileError
 from abip.io.atomic import atomic_write
 
-# A line ends with its time of finishing. That tells a torn line from one that only lacks its line break.
-_WHOLE = re.compile(rb"(\d\d:\d\d:\d\dZ|,finished)\"?\r?$")
 
-
-def load(path: Path) -> list[Run]:
-    """Every whole row. A last line that a kill has torn is left out."""
+def load(path: Path, warn: Callable[[str], None] = warnings.warn) -> list[Run]:
+    """Every whole row. A last row that is cut short is left out, with a warning."""
     with _named(path):
-        return _parse(path, _whole_lines(path.read_bytes()))[1]
+        content = path.read_bytes()
+    return _read(path, content, warn)[1]
 
 
 class Store:
     """The runs.csv of a batch. Nothing is written before `add` or `discard`."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, warn: Callable[[str], None] = warnings.warn) -> None:
         self.path = path
         with _named(path):
             self._content = path.read_bytes() if path.exists() else b""
         self._columns, self.runs = list(record.COLUMNS), list[Run]()
         if self._content:
-            self._columns, self.runs = _parse(path, _whole_lines(self._content))
+            self._columns, self.runs = _read(path, self._content, warn)
         self._mended = False
 
     def add(self, run: Run) -> None:
@@ -94,16 +92,45 @@ def _joined(cells: Iterable[str]) -> bytes:
     return line.getvalue().encode()
 
 
+def _read(path: Path, content: bytes, warn: Callable[[str], None]) -> tuple[list[str], list[Run]]:
+    columns, runs = _parse(path, _whole_lines(content))
+    if _last_row_is_cut(content):
+        warn(f"{path}, line {len(content.splitlines())}: the last row is cut short, so it is left out")
+    return columns, runs
+
+
 def _whole_lines(content: bytes) -> bytes:
-    head, newline, tail = content.rpartition(b"\n")
-    if tail and (_WHOLE.search(tail) or not newline):
+    """The text without a last row that is cut short, and with a final line break."""
+    if _last_row_is_cut(content):
+        return b"".join(content.splitlines(keepends=True)[:-1])
+    if content and not content.endswith(b"\n"):
         return content + b"\n"
-    return head + newline
+    return content
+
+
+def _last_row_is_cut(content: bytes) -> bool:
+    """Whether the last row lacks its line break and also cells or a closing quote, as after a kill.
+
+    abip writes each row on one line. A row of several lines is somebody's edit, and is never taken for cut.
+    """
+    if not content or content.endswith((b"\n", b"\r")):
+        return False
+    *earlier, last = (line.decode("utf-8-sig", "replace") for line in content.splitlines(keepends=True))
+    try:
+        rows = list(csv.reader(earlier, strict=True))
+    except csv.Error:  # the last line continues a quoted cell, or the damage lies before it
+        return False
+    if not rows:
+        return False
+    try:
+        return len(next(csv.reader([last], strict=True))) < len(rows[0])
+    except csv.Error:
+        return True
 
 
 def _parse(path: Path, content: bytes) -> tuple[list[str], list[Run]]:
     try:
-        lines = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""))
+        lines = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""), strict=True)
     except UnicodeDecodeError:
         raise FileError(path, "this is no runs.csv: it is not UTF-8 text") from None
     runs: dict[tuple[str, str], Run] = {}

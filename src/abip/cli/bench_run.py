@@ -45,11 +45,11 @@ def bench(options: Options) -> bool:
     scoring = Scoring(Judge(options.judge), options.shift, options.failure_seconds)
     if not options.max_slowdown >= 1:
         raise SettingsError(f"--max-slowdown must be a ratio of 1 or more, not {options.max_slowdown:g}")
-    baseline = None if options.baseline is None else Baseline(options.baseline)
     view = View()
+    baseline = None if options.baseline is None else Baseline(options.baseline, view.warn)
     with ExitStack() as stack:
         if options.report_only:
-            folder, runs = _stored(options)
+            folder, runs = _stored(options, view)
         else:
             scoring.require_fair(options.time_limit)
             work = stack.enter_context(batch.opened(_request(options, view), view.warn))
@@ -86,10 +86,10 @@ def _request(options: Options, view: View) -> batch.Request:
     )
 
 
-def _stored(options: Options) -> tuple[Path, list[Run]]:
+def _stored(options: Options, view: View) -> tuple[Path, list[Run]]:
     if options.out is None:
         raise SettingsError("--report-only needs --out, the folder that holds runs.csv")
-    runs = store.load(options.out / batch.RUNS_FILE)
+    runs = store.load(options.out / batch.RUNS_FILE, view.warn)
     if not runs:
         raise FileError(options.out / batch.RUNS_FILE, "it has no rows yet")
     _require_junit_writable(options, options.out)

@@ -11,6 +11,7 @@ from abip.bench.report.table import Cell, Table, figure, number
 from abip.bench.statistics import Judge, Standings
 from abip.result import CONCLUSIONS
 
+DATE_LENGTH = len("2026-01-31")
 _FAILURES = {
     "time_limit": "time",
     "iteration_limit": "steps",
@@ -165,7 +166,8 @@ class Report:
             rows.append([Cell(solver), Cell(wording.distinct(run.version for run in own)), Cell(options)])
         machines = {f"{run.machine}, {run.cores} usable cores" for run in runs if run.machine}
         notes = [f"Machine: {machine}." for machine in sorted(machines)]
-        if days := sorted(run.finished[:10] for run in runs if run.finished):
+        # A kill may have cut `finished`, the last cell of a row that is otherwise whole.
+        if days := sorted(run.finished[:DATE_LENGTH] for run in runs if len(run.finished) >= DATE_LENGTH):
             notes.append(
                 f"Run on {days[0]}." if days[0] == days[-1] else f"Run from {days[0]} to {days[-1]}."
             )
