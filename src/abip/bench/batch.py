@@ -29,7 +29,10 @@ class Request:
 
 
 class Batch:
-    """`trials` is the whole batch, and `todo` the part that has no row yet. Only `run` changes runs.csv."""
+    """`trials` is the whole batch, `todo` the part that has no row yet, and `replaced` the rows to rerun.
+
+    Only `run` changes runs.csv.
+    """
 
     def __init__(self, request: Request, warn: Warn, stack: ExitStack) -> None:
         files = models.find(request.paths)
@@ -46,15 +49,15 @@ class Batch:
             for model in models.label(files, earlier)
             for contender in request.contenders
         ]
-        self._replaced = plan.to_rerun(earlier, request.rerun, self.trials)
-        replaced = set(self._replaced)
+        self.replaced = plan.to_rerun(earlier, request.rerun, self.trials)
+        replaced = set(self.replaced)
         kept = [run for run in earlier if run not in replaced]
         self.todo = plan.missing(self.trials, kept, versions, self.store.path)
 
     def run(self) -> Iterator[Run]:
-        if self._replaced:
-            copy = self.store.discard(self._replaced)
-            self._warn(f"replacing {counted(len(self._replaced), 'row')}; the old file is kept as {copy}")
+        if self.replaced:
+            copy = self.store.discard(self.replaced)
+            self._warn(f"replacing {counted(len(self.replaced), 'row')}; the old file is kept as {copy}")
         for run in self._pool.run(self.todo):
             self.store.add(run)
             yield run

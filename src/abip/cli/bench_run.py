@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from abip.bench import batch, report, store
+from abip.bench import batch, outputs, report, store
 from abip.bench.baseline import Baseline
 from abip.bench.contenders import Terms, line_up
 from abip.bench.record import Run
@@ -14,7 +14,7 @@ from abip.bench.report.tables import Report
 from abip.bench.statistics import Judge, Scoring, Standings
 from abip.cli.bench_view import View
 from abip.errors import FileError, SettingsError
-from abip.io.atomic import atomic_write, require_writable, same_file
+from abip.io.atomic import atomic_write
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,9 +53,12 @@ def bench(options: Options) -> bool:
         else:
             scoring.require_fair(options.time_limit)
             work = stack.enter_context(batch.opened(_request(options, view), view.warn))
-            _require_junit_writable(options, work.folder)
+            planned = [trial.row({"status": ""}) for trial in work.trials]
+            _check_outputs(
+                options, work.folder, [*work.store.runs, *planned], replaces_rows=bool(work.replaced)
+            )
             if baseline is not None:
-                baseline.pairs([trial.row({"status": ""}) for trial in work.trials])
+                baseline.pairs(planned)
             view.follow(work, scoring.judge)
             folder, runs = work.folder, work.store.runs
         standings = Standings(runs, scoring)
@@ -92,14 +95,15 @@ def _stored(options: Options, view: View) -> tuple[Path, list[Run]]:
     runs = store.load(options.out / batch.RUNS_FILE, view.warn)
     if not runs:
         raise FileError(options.out / batch.RUNS_FILE, "it has no rows yet")
-    _require_junit_writable(options, options.out)
+    _check_outputs(options, options.out, runs, replaces_rows=False)
     return options.out, runs
 
 
-def _require_junit_writable(options: Options, folder: Path) -> None:
-    if options.junit is not None:
-        if any(
-            same_file(options.junit, path) for path in (folder / batch.RUNS_FILE, options.baseline) if path
-        ):
-            raise FileError(options.junit, "--junit would overwrite these runs")
-        require_writable(options.junit)
+def _check_outputs(options: Options, folder: Path, runs: Sequence[Run], *, replaces_rows: bool) -> None:
+    outputs.require_harmless(
+        folder,
+        junit=options.junit,
+        baseline=options.baseline,
+        models={Path(run.path) for run in runs if run.path},
+        replaces_rows=replaces_rows,
+    )
