@@ -77,3 +77,16 @@ def test_solvers_that_disagree():
     assert flagged(ours, run(solver="scs", status="infeasible", solved=False)) == [("scs", "abip")]
     assert flagged(ours, run(solver="scs", objective=5.0, ok=False)) == []
     assert flagged(run(status="unbounded"), run(solver="scs", status="infeasible_or_unbounded")) == []
+
+
+def test_an_unsupported_model_is_left_out_for_every_solver():
+    cone = [run("cone", "abip", 30.0), run("cone", "highs", None, ok=False, status="unsupported")]
+    plain = Standings(RUNS, Scoring())
+    mixed = Standings([*RUNS, *cone], Scoring())
+    assert (mixed.models, mixed.unsupported) == (["a", "b", "c"], {"highs": ["cone"]})
+    for measure in (Standings.counts, Standings.means, Standings.against_best_peer):
+        assert measure(mixed, Judge.GUARDS) == measure(plain, Judge.GUARDS)
+    assert list(mixed.performance_ratios()["abip"]) == [1, 1]
+    assert list(mixed.solve_times()["abip"]) == [1, 6]
+    assert mixed.on_all_models().counts(Judge.GUARDS) == {"abip": 3}
+    assert plain.on_all_models() is None

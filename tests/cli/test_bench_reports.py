@@ -168,3 +168,44 @@ def test_a_row_that_is_cut_short_is_reported(tmp_path):
     assert f"warning: {baseline}, line 3: the last row is cut short" in result.stderr
     assert f"warning: {current}, line 4: the last row is cut short" in result.stderr
     assert "line 3: the last row is cut short" in (tmp_path / "summary.md").read_text()
+
+
+def unsupported(model, solver="highs"):
+    return run(model, solver, None, ok=False, status="unsupported", note="no cones")
+
+
+def every_report(folder):
+    """The text of the terminal and of each report file, with single blanks between the words."""
+    terminal = rebuild(folder, "--latex", "--junit", folder / "junit.xml").stdout
+    page = " ".join(Page(folder / "report.html").texts)
+    files = [(folder / name).read_text() for name in ("summary.md", "tables.tex")]
+    return [" ".join(re.sub(r"\\textbf|[|*&{}]", " ", text).split()) for text in (terminal, page, *files)]
+
+
+def test_a_peer_is_not_charged_for_a_model_that_it_does_not_support(tmp_path):
+    linear = [run("lp", seconds=4.0), run("lp", "highs"), run("lp", "scs", 2.0)]
+    conic = [run("cone", ok=False), unsupported("cone"), run("cone", "scs", 2.0)]
+    stored(tmp_path, linear + conic)
+    for text in every_report(tmp_path):
+        assert "highs does not support 1 of the 2 models" in text
+        assert "leave out 1 model for every solver" in text
+        assert "4.00 times that of the best peer, highs, on the 1 model that every solver supports" in text
+        assert "highs 1 1 1 1.00 1.00" in text
+        assert "abip 1 1 1 21.3 10.65" in text  # the summary of all models still charges abip's failure
+    root = ElementTree.parse(tmp_path / "junit.xml").getroot()
+    assert [case.get("classname") for case in root.findall(".//testcase[failure]")] == ["abip"]
+    assert root.find(".//testcase[@classname='highs']/skipped").get("message") == "unsupported (no cones)"
+
+
+def test_a_peer_that_supports_no_model_leaves_the_others_to_compare(tmp_path):
+    stored(tmp_path, [run("cone"), unsupported("cone"), run("cone", "scs", 2.0)])
+    for text in every_report(tmp_path):
+        assert "means, ratios and profiles leave out highs" in text
+        assert "0.500 times that of the best peer, scs." in text
+    assert Page(tmp_path / "report.html").tags.count("svg") == 2
+
+
+def test_a_batch_of_unsupported_models_alone_still_reports(tmp_path):
+    stored(tmp_path, [unsupported("cone")])
+    for text in every_report(tmp_path):
+        assert "highs does not support 1 of the 1 model" in text

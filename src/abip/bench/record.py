@@ -70,6 +70,10 @@ class Run:
     sha256: str = ""
     finished: str = ""
 
+    @property
+    def unsupported(self) -> bool:
+        return self.status == Mishap.UNSUPPORTED
+
 
 COLUMNS = ("format", *(spec.name for spec in fields(Run)))
 REQUIRED = ("format", *(spec.name for spec in fields(Run) if spec.default is MISSING))

@@ -58,7 +58,11 @@ def shifted_geometric_mean(values: ArrayLike, shift: float) -> float:
 
 
 class Standings:
-    """Solvers are compared on the models that all of them have run: `models`. The others are `partial`."""
+    """Solvers are compared on `models`: those that all of them have run, and that all of them support.
+
+    `complete` lists the models that all have run, and `partial` the others. `unsupported` gives the complete
+    models that a solver does not support, for each solver that has any.
+    """
 
     def __init__(self, runs: Sequence[Run], scoring: Scoring) -> None:
         scoring.require_fair(max(run.time_limit for run in runs))
@@ -67,9 +71,23 @@ class Standings:
         self.solvers = sorted({run.solver for run in runs}, key=lambda name: (not is_own(name), name))
         frame = pd.DataFrame([vars(run) for run in runs])
         complete = frame.groupby("model")["solver"].transform("size") == len(self.solvers)
-        self.models: list[str] = sorted(set(frame.loc[complete, "model"]))
+        self.complete: list[str] = sorted(set(frame.loc[complete, "model"]))
         self.partial: list[str] = sorted(set(frame.loc[~complete, "model"]))
-        self._frame = frame[complete]
+        self.unsupported: dict[str, list[str]] = {}
+        for solver in self.solvers:
+            if models := [model for model in self.complete if self.runs[model, solver].unsupported]:
+                self.unsupported[solver] = models
+        # They are left out for every solver, since means over different models do not compare.
+        self.models: list[str] = sorted(set(self.complete).difference(*self.unsupported.values()))
+        self._frame = frame[frame["model"].isin(self.models)]
+
+    def on_all_models(self) -> "Standings | None":
+        """The standings of the solvers that support every complete model, unless that is all or none."""
+        complete = set(self.complete)
+        runs = [
+            run for run in self.runs.values() if run.model in complete and run.solver not in self.unsupported
+        ]
+        return Standings(runs, self.scoring) if self.unsupported and runs else None
 
     def _grid(self, column: str, kind: type) -> pd.DataFrame:
         grid = self._frame.pivot(index="model", columns="solver", values=column)
@@ -80,7 +98,7 @@ class Standings:
         return {solver: int(solved[solver].sum()) for solver in self.solvers}
 
     def means(self, judge: Judge) -> dict[str, float]:
-        """Empty if no model has been run by all."""
+        """Empty if there is no model to compare on."""
         charge = self.scoring.failure_seconds or self._grid("time_limit", float)
         charged = self._grid("seconds", float).where(self._grid(judge.column, bool), charge)
         solvers = self.solvers if self.models else []

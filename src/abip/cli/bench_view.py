@@ -95,7 +95,9 @@ class View:
 def _line(run: Run, judge: Judge, *, brief: bool) -> str:
     """A brief line leaves the checker's reason to the reports."""
     outcome = run.status
-    if not judge.passes(run):
+    if run.unsupported:
+        outcome = f"{why_unsolved(run)}, not charged"
+    elif not judge.passes(run):
         checked = brief and run.solver_status
         outcome = f"{run.status}, not solved" if checked else f"not solved: {why_unsolved(run)}"
     return f"{run.model}, {run.solver}: {outcome}" + (f", {figure(run.seconds)} s" if run.seconds else "")

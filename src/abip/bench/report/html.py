@@ -29,10 +29,10 @@ def render(report: Report) -> str:
         parts += ["<h2>Baseline</h2><ul>", *(f"<li>{escape(line)}</li>" for line in report.gate), "</ul>"]
     headline = list(map(_table, report.headline()))
     parts += headline[:1]
-    if report.standings.models:
+    if report.compared.models:
         parts.append('<div class="charts">')
         for draw, (title, caption) in _CHARTS.items():
-            parts.append(f"<section><h2>{title}</h2>{draw(report.standings)}<p>{caption}</p></section>")
+            parts.append(f"<section><h2>{title}</h2>{draw(report.compared)}<p>{caption}</p></section>")
         parts.append("</div>")
     parts += headline[1:]
     parts += [_table(table, long=True) for table in (report.per_model(), report.every_run())]

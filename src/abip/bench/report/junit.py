@@ -8,14 +8,17 @@ from abip.bench.statistics import Standings
 
 
 def render(standings: Standings, comparison: Comparison | None) -> str:
-    """With a baseline, the failures are those of the gate, and other unsolved runs count as skipped."""
+    """An unsolved run is a failure, but one on an unsupported model counts as skipped.
+
+    With a baseline, the failures are those of the gate, and other unsolved runs count as skipped.
+    """
     root = Element("testsuites", name="abip bench")
     suites = {solver: SubElement(root, "testsuite", name=solver) for solver in standings.solvers}
     for (model, solver), run in sorted(standings.runs.items()):
         seconds = f"{run.seconds or 0:.6f}"
         case = SubElement(suites[solver], "testcase", classname=solver, name=model, time=seconds)
         if not standings.scoring.judge.passes(run):
-            fails = comparison is None or run in comparison.lost
+            fails = not run.unsupported if comparison is None else run in comparison.lost
             SubElement(case, "failure" if fails else "skipped", message=why_unsolved(run))
     for pace in comparison.paces if comparison else ():
         name = "mean against the baseline"

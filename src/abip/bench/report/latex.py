@@ -13,11 +13,9 @@ _ESCAPES = str.maketrans(
 
 def render(report: Report) -> str:
     preface = [report.terms, *report.cautions]
-    tables = [_table(table, preface if table.title == "Summary" else []) for table in report.headline()]
-    return (
-        "\n\n".join([r"% Needs \usepackage{booktabs,longtable}", *tables, _table(report.per_model(), [])])
-        + "\n"
-    )
+    first, *others = *report.headline(), report.per_model()
+    tables = [_table(first, preface), *(_table(table, []) for table in others)]
+    return "\n\n".join([r"% Needs \usepackage{booktabs,longtable}", *tables]) + "\n"
 
 
 def _table(table: Table, preface: list[str]) -> str:

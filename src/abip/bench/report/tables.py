@@ -28,7 +28,7 @@ _LEGEND = {
     "memory": "memory limit",
     "inexact": "the solver gave up short of the tolerance",
     "file": "unreadable file",
-    "n/a": "the solver does not take this kind of model",
+    "n/a": "the solver does not support this kind of model, and is not charged for it",
     "killed": "killed past the limit",
     "guards": "passes the papers' test, but not the guards",
     "refused": "claimed, but the checker refuses the evidence",
@@ -37,39 +37,41 @@ _LEGEND = {
 
 
 class Report:
-    """`gate` holds the lines of a comparison with a baseline."""
+    """`gate` holds the lines of a comparison with a baseline.
+
+    `standings` holds every run, and `compared` those behind the summary and the charts. They differ only if
+    no model is supported by every solver: the solvers that support all models are then compared alone.
+    """
 
     def __init__(self, standings: Standings, gate: Sequence[str] = ()) -> None:
-        self.standings, self.gate = standings, gate
-        self.terms, self.cautions = wording.terms(standings), wording.cautions(standings)
+        self.standings = standings
+        self.gate = gate
+        self._on_all_models = standings.on_all_models()
+        self.compared = standings if standings.models else self._on_all_models or standings
+        self.terms = wording.terms(standings, self.compared)
+        self.cautions = [*wording.unsupported(standings, self.compared), *wording.cautions(standings)]
         self._disputes = list(disputes(standings.runs.values()))
         self._flagged = {(each.run.model, each.run.solver) for each in self._disputes}
 
     def headline(self) -> list[Table]:
-        tables = self.summary(), self.by_test(), self.references(), self.disagreements()
+        tables = self.summary(), self.all_models(), self.by_test(), self.references(), self.disagreements()
         return [table for table in tables if table.rows]
 
     def summary(self) -> Table:
-        standings = self.standings
-        counts = [standings.counts(judge) for judge in wording.TESTS]
-        means, memory = standings.means(standings.scoring.judge), standings.memory()
-        least = min(means.values(), default=1.0)
-        rows = [
-            [
-                Cell(solver),
-                *(number(count[solver], "d") for count in counts),
-                number(mean, best=mean == least),
-                number(mean / least, ".2f", best=mean == least),
-                number(memory.get(solver)),
-            ]
-            for solver, mean in means.items()
-        ]
-        header = ["solver", *wording.TESTS.values(), "mean (s)", "scaled", "MB"]
-        return Table("Summary", header, rows, range(1, len(header)), wording.scoring(standings))
+        return _summary("Summary", self.compared, wording.scoring(self.compared))
+
+    def all_models(self) -> Table:
+        """Has rows only if the summary leaves out unsupported models, whose failures must still show."""
+        title = "Summary of all models"
+        standings = self._on_all_models
+        if standings is None or standings is self.compared:
+            return Table(title, [], [])
+        note = f"The solvers that support all {len(standings.models)} models, scored as in the summary."
+        return _summary(title, standings, [note, *wording.against_best_peer(standings)])
 
     def by_test(self) -> Table:
         """Has rows only if the choice of test changes some mean."""
-        means = [self.standings.means(judge) for judge in wording.TESTS]
+        means = [self.compared.means(judge) for judge in wording.TESTS]
         rows = [
             [Cell(solver), *(_scaled(column[solver], min(column.values())) for column in means)]
             for solver in means[0]
@@ -82,7 +84,8 @@ class Report:
         """Has rows only if some model has a reference."""
         standings, rows = self.standings, []
         for solver in standings.solvers:
-            runs = [standings.runs[model, solver] for model in standings.models]
+            runs = [standings.runs[model, solver] for model in standings.complete]
+            runs = [run for run in runs if not run.unsupported]
             matches = [(run, match) for run in runs if (match := matches_reference(run)) is not None]
             solved = [standings.scoring.judge.passes(run) for run, match in matches if match]
             if matches:
@@ -111,7 +114,7 @@ class Report:
 
     def per_model(self) -> Table:
         standings, rows = self.standings, []
-        for model in sorted(standings.models + standings.partial):
+        for model in sorted(standings.complete + standings.partial):
             runs = [standings.runs.get((model, solver)) for solver in standings.solvers]
             cells = [self._time(run) if run else Cell("-", math.inf) for run in runs]
             least = min(cell.order or 0.0 for cell in cells)
@@ -135,16 +138,21 @@ class Report:
             word = "refused" if run.claimed else "time"
         else:
             word = _FAILURES.get(run.status, run.status)
-        return Cell(word + mark, math.inf, "failed", run.note)
+        return Cell(word + mark, math.inf, "" if run.unsupported else "failed", run.note)
+
+    def _solved(self, run: Run) -> Cell:
+        if run.unsupported:
+            return Cell("n/a")
+        return Cell("yes") if self.standings.scoring.judge.passes(run) else Cell("no", tone="failed")
 
     def every_run(self) -> Table:
         rows = []
         for _, run in sorted(self.standings.runs.items()):
-            known, solved = reference(run), self.standings.scoring.judge.passes(run)
+            known = reference(run)
             rows.append(
                 [
                     *map(Cell, (run.model, run.solver, run.status)),
-                    Cell("yes") if solved else Cell("no", tone="failed"),
+                    self._solved(run),
                     number(run.seconds),
                     *(number(value, ".9g") for value in (run.objective, known.objective if known else None)),
                     *(number(value, ".0e") for value in (run.primal_residual, run.dual_residual, run.gap)),
@@ -172,6 +180,24 @@ class Report:
                 f"Run on {days[0]}." if days[0] == days[-1] else f"Run from {days[0]} to {days[-1]}."
             )
         return Table("Solvers", ["solver", "version", "options"], rows, notes=notes)
+
+
+def _summary(title: str, standings: Standings, notes: Sequence[str]) -> Table:
+    counts = [standings.counts(judge) for judge in wording.TESTS]
+    means, memory = standings.means(standings.scoring.judge), standings.memory()
+    least = min(means.values(), default=1.0)
+    rows = [
+        [
+            Cell(solver),
+            *(number(count[solver], "d") for count in counts),
+            number(mean, best=mean == least),
+            number(mean / least, ".2f", best=mean == least),
+            number(memory.get(solver)),
+        ]
+        for solver, mean in means.items()
+    ]
+    header = ["solver", *wording.TESTS.values(), "mean (s)", "scaled", "MB"]
+    return Table(title, header, rows, range(1, len(header)), notes)
 
 
 def _scaled(mean: float, least: float) -> Cell:

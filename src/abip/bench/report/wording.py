@@ -27,11 +27,11 @@ def distinct(values: Iterable[object]) -> str:
     return " / ".join(sorted(texts)) or "-"
 
 
-def terms(standings: Standings) -> str:
+def terms(standings: Standings, compared: Standings) -> str:
     runs = standings.runs.values()
     memory = distinct(run.memory_limit for run in runs)
     return (
-        f"{counted(len(standings.models), 'model')}, tolerance {distinct(run.tol for run in runs)}, "
+        f"{counted(len(compared.models), 'model')}, tolerance {distinct(run.tol for run in runs)}, "
         f"time limit {distinct(run.time_limit for run in runs)} s, "
         + ("" if memory == "-" else f"memory limit {memory} GB, ")
         + f"threads per solve {distinct(run.threads for run in runs)}, "
@@ -49,9 +49,36 @@ def scoring(standings: Standings) -> list[str]:
     ]
     if standings.memory():
         lines.append("MB is the geometric mean of the memory that a solve added, on the models all solved.")
-    if versus := standings.against_best_peer(rules.judge):
-        lines.append(f"abip's mean is {figure(versus[1])} times that of the best peer, {versus[0]}.")
-    return lines
+    return lines + against_best_peer(standings)
+
+
+def against_best_peer(standings: Standings) -> list[str]:
+    """One sentence, or none if the standings have no peer."""
+    versus = standings.against_best_peer(standings.scoring.judge)
+    if versus is None:
+        return []
+    peer, ratio = versus
+    scope = ""
+    if standings.unsupported:
+        scope = f", on the {counted(len(standings.models), 'model')} that every solver supports"
+    return [f"abip's mean is {figure(ratio)} times that of the best peer, {peer}{scope}."]
+
+
+def unsupported(standings: Standings, compared: Standings) -> list[str]:
+    """Says what the comparison leaves out because a solver does not support it."""
+    if not standings.unsupported:
+        return []
+    total = counted(len(standings.complete), "model")
+    facts = "; ".join(
+        f"{solver} does not support {len(models)} of the {total}"
+        for solver, models in standings.unsupported.items()
+    )
+    if compared is standings:
+        count = len(standings.complete) - len(standings.models)
+        left_out = f"{counted(count, 'model')} for every solver"
+    else:
+        left_out = f"{', '.join(standings.unsupported)}, since no model is supported by every solver"
+    return [f"{facts}. The summary's counts, means, ratios and profiles leave out {left_out}."]
 
 
 def cautions(standings: Standings) -> list[str]:
