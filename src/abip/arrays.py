@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csc_array
 
 from abip.errors import ModelError
 
@@ -34,6 +35,21 @@ class Columns:
     @property
     def nonzeros(self) -> int:
         return len(self.value)
+
+    def entry_columns(self) -> Indices:
+        """The column of each entry."""
+        return np.repeat(np.arange(self.columns, dtype=np.int32), np.diff(self.start))
+
+    def to_scipy(self) -> "csc_array[np.float64]":
+        return csc_array((self.value, self.index, self.start), shape=(self.rows, self.columns))
+
+
+def columns_of(matrix: "csc_array[np.float64]") -> Columns:
+    """The same matrix without its stored zeros."""
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    start = matrix.indptr.astype(np.int32, copy=False)
+    return Columns(matrix.shape[0], start, matrix.indices.astype(np.int32, copy=False), matrix.data)
 
 
 def require_indexable(count: int, what: str) -> None:

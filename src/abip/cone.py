@@ -1,9 +1,13 @@
 """A cone on a run of a model's rows."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral
 
+import numpy as np
+
+from abip.arrays import Mask
 from abip.errors import ModelError
 
 SECOND_ORDER, ROTATED, SEMIDEFINITE = "second-order", "rotated", "semidefinite"
@@ -40,6 +44,14 @@ class Cone:
                 )
         if self.kind == SEMIDEFINITE and triangle_size(triangle_order(self.size)) != self.size:
             raise ModelError(f"a semidefinite cone's size must be k (k + 1) / 2 for some k, not {self.size}")
+
+
+def cone_marks(cones: Iterable[Cone], rows: int) -> Mask:
+    """Marks the rows that belong to a cone."""
+    marks = np.zeros(rows, dtype=np.bool_)
+    for cone in cones:
+        marks[cone.start : cone.start + cone.size] = True
+    return marks
 
 
 def triangle_size(order: int) -> int:

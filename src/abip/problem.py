@@ -1,21 +1,21 @@
 """The user's model."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, fields
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array, issparse
 
 from abip.arrays import MAX_INDEX, Columns, Floats, Mask
-from abip.cone import Cone
+from abip.cone import Cone, cone_marks
 from abip.errors import ModelError
 from abip.lp import LinearProgram
 from abip.names import NumberedNames
 
 INFINITY = 1e20  # a bound of this size or more is infinite, as in HiGHS, CPLEX and Gurobi
-ASYMMETRY = 1e-10  # of P's largest entry: what rounding leaves in a computed product such as B'DB
+ASYMMETRY = 1e-6  # of P's largest entry: what rounding leaves in a product B'DB computed in float32
 # One number may stand for all the bounds of a kind. Once checked, they are an array.
 _NO_LOWER: Any = -np.inf
 _NO_UPPER: Any = np.inf
@@ -85,6 +85,10 @@ class Problem:
         extras = "".join(f", {part}" for part in self._nonlinear_parts)
         return f"<Problem {self.name!r}: {rows} rows, {columns} columns, {self.A.nnz} nonzeros{extras}>"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Copies and pickles go through the constructor, so their arrays are read-only too."""
+        return partial(Problem, **{spec.name: getattr(self, spec.name) for spec in fields(self)}), ()
+
     @staticmethod
     def from_pysmps(loaded: Sequence[Any], *, rhs: str | None = None, bounds: str | None = None) -> "Problem":
         """The model that pysmps's `load_mps` returned. `rhs` and `bounds` name a set other than the first."""
@@ -104,9 +108,7 @@ class Problem:
     @cached_property
     def _in_cone(self) -> Mask:
         """Marks the rows that belong to a cone."""
-        marks = np.zeros(self.A.shape[0], dtype=np.bool_)
-        for cone in self.cones:
-            marks[cone.start : cone.start + cone.size] = True
+        marks = cone_marks(self.cones, self.A.shape[0])
         marks.flags.writeable = False
         return marks
 
@@ -121,8 +123,9 @@ class Problem:
         """The factor between this model's objective and duals, and those of `_minimization`."""
         return -1.0 if self.maximize else 1.0
 
-    @cached_property
+    @property
     def _minimization(self) -> LinearProgram:
+        """A view that shares the arrays. It is built anew each time, so it cannot go stale."""
         matrix = Columns(self.A.shape[0], self.A.indptr, self.A.indices, self.A.data)
         bounds = self.row_lower, self.row_upper, self.column_lower, self.column_upper
         sign, quadratic = self._sign, None

@@ -47,6 +47,8 @@ class Result(Answer):
     primal_residual: float | None = None
     dual_residual: float | None = None
     gap: float | None = None
+    max_violation: float | None = None  # absolute, of any row, cone or bound
+    max_violation_row: str | None = None  # the row that has it, or the first row of the cone
     method: str
     strategy: str | None = None
     iterations: int = 0

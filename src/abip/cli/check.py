@@ -14,8 +14,7 @@ from abip.io.solutions.claim import Claim
 from abip.problem import Problem
 from abip.result import Status
 from abip.settings import Settings
-from abip.verdict import Verdict, verify
-from abip.verdict.cones import cone_rows
+from abip.verdict import Verdict, Verifier
 from abip.verdict.point import Quality
 
 
@@ -41,11 +40,12 @@ def command(
     if problem.integer is not None:
         screen.warn(f"the integrality of {counted(int(problem.integer.sum()), 'column')} is not checked")
     with np.errstate(all="ignore"):  # values that overflow fail the check by themselves
-        verdict = _judge(problem, claim, settings)
+        verifier = Verifier(problem)
+        verdict = _judge(verifier, claim, settings)
         show_model(problem, model, screen)
         screen.field("Claim", "a feasible point" if claim.point_only else claim.answer.status.value)
         if verdict.quality is not None and claim.answer.status is not Status.INFEASIBLE:
-            _show_measures(problem, claim, verdict.quality, screen)
+            _show_measures(verifier, claim, verdict.quality, screen)
     outcome = ("verified", "bold green") if verdict.holds else ("not verified", "bold red")
     screen.field("Verdict", outcome, relaxation_remark(problem), f": {verdict.reason}")
     if claim.point_only:
@@ -57,14 +57,14 @@ def command(
     context.exit(0 if verdict.holds else EXIT_NO_CONCLUSION)
 
 
-def _judge(problem: Problem, claim: Claim, settings: Settings) -> Verdict:
-    verdict = verify(problem, claim.answer, settings.tol, settings.guards)
+def _judge(verifier: Verifier, claim: Claim, settings: Settings) -> Verdict:
+    verdict = verifier.verify(claim.answer, settings.tol, settings.guards)
     quality = verdict.quality
     if quality is None or claim.answer.status is not Status.OPTIMAL:
         return verdict
     if claim.point_only and quality.infeasibility(settings.guards)[0] <= settings.tol:
         verdict = Verdict(True, f"the point is feasible within {settings.tol:g}", quality)
-    if verdict.holds and (misstatement := _misstatement(problem, claim, quality, settings.tol)):
+    if verdict.holds and (misstatement := _misstatement(verifier.problem, claim, quality, settings.tol)):
         return Verdict(False, misstatement, quality)
     return verdict
 
@@ -86,30 +86,22 @@ def _misstatement(problem: Problem, claim: Claim, quality: Quality, tol: float) 
     return None
 
 
-def _show_measures(problem: Problem, claim: Claim, quality: Quality, screen: Screen) -> None:
+def _show_measures(verifier: Verifier, claim: Claim, quality: Quality, screen: Screen) -> None:
     screen.field("Objective", f"{quality.objective:.10g}")
     residuals = f"primal {quality.primal_residual:.1e}"
     if claim.answer.y is not None and claim.answer.status is not Status.UNBOUNDED:
         residuals += f", dual {quality.dual_residual:.1e}, gap {quality.gap:.1e}"
     screen.field("Residuals", residuals)
-    x = claim.answer.x
-    assert x is not None
-    activity = np.asarray(problem.A @ x)
-    if cones := cone_rows(problem):
-        distances = cones.distances(activity)
-        if distances.max() > 0:
-            worst = problem.cones[int(distances.argmax())]
-            screen.field("Worst cone", f"{describe_cone(problem, worst)} is off by {distances.max():.1e}")
-    for kind, names, level, lower, upper in (
-        (
-            "row",
-            problem.row_names,
-            activity,
-            np.where(problem._in_cone, -np.inf, problem.row_lower),
-            problem.row_upper,
-        ),
-        ("bound", problem.column_names, x, problem.column_lower, problem.column_upper),
+    assert claim.answer.x is not None
+    problem = verifier.problem
+    rows, bounds = verifier.violations(claim.answer.x, quality)
+    distances = rows[[cone.start for cone in problem.cones]]
+    if distances.max(initial=0) > 0:
+        worst = problem.cones[int(distances.argmax())]
+        screen.field("Worst cone", f"{describe_cone(problem, worst)} is off by {distances.max():.1e}")
+    for kind, names, violations in (
+        ("row", problem.row_names, np.where(problem._in_cone, 0.0, rows)),
+        ("bound", problem.column_names, bounds),
     ):
-        excess = np.maximum(lower - level, level - upper)
-        if excess.max(initial=0) > 0:
-            screen.field(f"Worst {kind}", f"{names[int(excess.argmax())]} is off by {excess.max():.1e}")
+        if violations.max(initial=0) > 0:
+            screen.field(f"Worst {kind}", f"{names[int(violations.argmax())]} is off by {violations.max():.1e}")

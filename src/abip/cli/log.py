@@ -65,6 +65,9 @@ class Log:
         measures = {"primal": result.primal_residual, "dual": result.dual_residual, "gap": result.gap}
         if residuals := [f"{name} {value:.1e}" for name, value in measures.items() if value is not None]:
             screen.field("Residuals", ", ".join(residuals))
+        if result.max_violation is not None:
+            place = "" if result.max_violation_row is None else f" in row {result.max_violation_row}"
+            screen.field("Violation", f"at most {result.max_violation:.1e}{place}")
         show_culprits(problem, result, screen)
         if result.iterations or result.factorizations:
             work = counted(result.iterations, "iteration"), counted(result.factorizations, "factorisation")

@@ -67,10 +67,10 @@ def read(
     try:
         problem = _reader_for(source)(source)
         if problem.P is not None:
-            from abip.linalg.convexity import require_convex
+            from abip.verdict.convexity import require_convex
 
-            if doubt := require_convex(problem):
-                object.__setattr__(problem, "warnings", (*problem.warnings, doubt))
+            if warning := require_convex(problem).warning:
+                object.__setattr__(problem, "warnings", (*problem.warnings, warning))
     except ModelError as error:
         raise FileError(path, str(error)) from None
     except MemoryError:

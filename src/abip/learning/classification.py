@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy.sparse import diags_array, eye_array, hstack
 
 from abip.arrays import Floats
+from abip.clock import Clock
 from abip.errors import ModelError
 from abip.learning.fit import Fit, solve_structured
 from abip.learning.samples import (
@@ -20,6 +21,7 @@ from abip.learning.samples import (
     with_ones,
 )
 from abip.problem import Problem
+from abip.settings import Settings
 
 
 def svm(X: Any, y: Any, C: float = 1.0, *, fit_intercept: bool = True, **settings: Any) -> Fit:
@@ -28,6 +30,8 @@ def svm(X: Any, y: Any, C: float = 1.0, *, fit_intercept: bool = True, **setting
     `X` is an array or a sparse matrix with one sample in each row. `y` holds two distinct labels, and `sign`
     is 1 for the larger and -1 for the smaller. Each further keyword is a field of `Settings`, such as `tol`.
     """
+    chosen = Settings()._with(settings)
+    clock = Clock(chosen.time_limit)
     C = read_weight("C", C)
     X, means, y = read_training(X, y, fit_intercept)
     samples, features = X.shape
@@ -39,7 +43,7 @@ def svm(X: Any, y: Any, C: float = 1.0, *, fit_intercept: bool = True, **setting
     length = max(length, 1 / LARGEST) if length else 1.0
     ratio = C * length**2
     model = primal_svm(X / length, signs, max(1.0, 1 / ratio), max(1.0, ratio), fit_intercept)
-    result = solve_structured(model, settings)
+    result = solve_structured(model, chosen, clock)
 
     x = np.zeros(len(model.c)) if result.x is None else result.x
     coef, shift = x[:features] / length, x[features] if fit_intercept else 0.0

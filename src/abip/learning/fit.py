@@ -1,6 +1,5 @@
 """A fitted linear model, and the solve behind it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +7,7 @@ from numpy.typing import NDArray
 
 from abip import pipeline
 from abip.arrays import Floats
+from abip.clock import Clock
 from abip.errors import ModelError
 from abip.learning.samples import read_samples, times
 from abip.linalg.linear_solver import LinearSolver
@@ -43,8 +43,8 @@ class Fit:
         return values if self.classes is None else self.classes[(values > 0).astype(int)]
 
 
-def solve_structured(problem: Problem, keywords: Mapping[str, Any], start: Answer | None = None) -> Result:
-    return pipeline.run(problem, Settings()._with(keywords), start=start, structured=_direct_solver)
+def solve_structured(problem: Problem, settings: Settings, clock: Clock, start: Answer | None = None) -> Result:
+    return pipeline.run(problem, settings, start=start, structured=_direct_solver, clock=clock)
 
 
 def _direct_solver(form: StandardForm, unscaling: Unscaling, context: Context) -> LinearSolver | None:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import eye_array
 
 from abip.arrays import Floats
+from abip.clock import Clock
 from abip.learning.fit import Fit, solve_structured
 from abip.learning.guess import rough_lasso
 from abip.learning.samples import (
@@ -20,6 +21,7 @@ from abip.learning.samples import (
 )
 from abip.problem import Problem
 from abip.result import Answer, Result, Status
+from abip.settings import Settings
 
 BOLDNESS = (1.0, 0.1, 0.01)  # in zeroing coefficients; the first that does the objective no harm is taken
 ROUNDING = 1e-13
@@ -31,6 +33,8 @@ def lasso(X: Any, y: Any, alpha: float = 1.0, *, fit_intercept: bool = True, **s
     `X` is an array or a sparse matrix with one sample in each row. Each further keyword is a field of
     `Settings`, such as `tol`.
     """
+    chosen = Settings()._with(settings)
+    clock = Clock(chosen.time_limit)
     alpha = read_weight("alpha", alpha)
     X, means, y = read_training(X, y, fit_intercept)
     samples, features = X.shape
@@ -44,7 +48,7 @@ def lasso(X: Any, y: Any, alpha: float = 1.0, *, fit_intercept: bool = True, **s
     unit = float(np.linalg.norm(targets) * np.sqrt(share / samples)) or 1.0
     balanced = bool(fit_intercept) and not isinstance(X, np.ndarray)  # dense data is centred instead
     norms, factor = squared_norms(X), unit / weight
-    result = _solve_dual(X * factor, targets / unit, norms * factor**2, balanced, settings)
+    result = _solve_dual(X * factor, targets / unit, norms * factor**2, balanced, chosen, clock)
 
     def loss(coef: Floats) -> tuple[float, Floats]:
         residual = targets - times(X, coef)
@@ -64,13 +68,13 @@ def lasso(X: Any, y: Any, alpha: float = 1.0, *, fit_intercept: bool = True, **s
     return Fit(status=result.status, objective=least / samples, intercept=intercept, coef=coef, result=result)
 
 
-def _solve_dual(X: Samples, y: Floats, norms: Floats, balanced: bool, settings: dict[str, Any]) -> Result:
+def _solve_dual(X: Samples, y: Floats, norms: Floats, balanced: bool, settings: Settings, clock: Clock) -> Result:
     start = None
-    if guess := rough_lasso(X, y, norms, balanced):
+    if guess := rough_lasso(X, y, norms, balanced, clock):
         coef, residual = guess
         duals = np.append(-coef, times(X, coef).mean()) if balanced else -coef
         start = Answer(status=Status.ITERATION_LIMIT, x=residual, y=duals)
-    return solve_structured(dual_lasso(X, y, balanced), settings, start)
+    return solve_structured(dual_lasso(X, y, balanced), settings, clock, start)
 
 
 def dual_lasso(X: Samples, y: Floats, balanced: bool) -> Problem:

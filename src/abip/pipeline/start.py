@@ -1,4 +1,4 @@
-"""What the user gives a solve to start from, and its way to the problem that a method sees."""
+"""What the user gives a solve to start from."""
 
 import os
 from collections.abc import Sequence
@@ -9,11 +9,8 @@ from abip.arrays import Floats
 from abip.errors import ModelError, SettingsError
 from abip.io.endings import FilePath
 from abip.io.limits import Limits
-from abip.presolve import Reduction
 from abip.problem import Problem
 from abip.result import Answer, Result
-from abip.solver.context import Context
-from abip.solver.standard_form import StandardForm, Unscaling
 from abip.solver.start import Start
 
 
@@ -40,23 +37,13 @@ def read_start(problem: Problem, start: Answer | FilePath) -> Answer:
     )
 
 
-def usable_start(problem: Problem, start: Answer, context: Context) -> Start | None:
-    """In the signs of the minimisation. Warns of a start that cannot be used."""
-    if context.settings.method != "abip":
-        cause = f"method {context.settings.method} has no warm start"
-    elif start.x is None:
-        cause = "it holds no point"
-    else:
-        return Start(start.x, None if start.y is None else problem._sign * start.y)
-    context.warnings.append(f"the start is ignored: {cause}")
-    return None
-
-
-def in_form(start: Start, reduction: Reduction | None, form: StandardForm, unscaling: Unscaling) -> Start:
-    if reduction is not None:
-        x, y = reduction.reduce(start.x, np.zeros(reduction.original.A.rows) if start.y is None else start.y)
-        start = Start(x, None if start.y is None else y)
-    return start.standardized(form, unscaling)
+def usable_start(problem: Problem, start: Answer, method: str) -> Start | str:
+    """The start in the signs of the minimisation, or a warning if it cannot be used."""
+    if method != "abip":
+        return f"the start is ignored: method {method} has no warm start"
+    if start.x is None:
+        return "the start is ignored: it holds no point"
+    return Start(start.x, None if start.y is None else problem._sign * start.y)
 
 
 class _Places:

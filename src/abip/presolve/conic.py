@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from abip.arrays import Columns, Floats, Indices, Mask, ranks
-from abip.cone import Cone
+from abip.cone import Cone, cone_marks
 from abip.linalg.matrix import product, select
 from abip.lp import LinearProgram
 from abip.presolve.reduction import Reduction, signed_dual_ray
@@ -26,8 +26,8 @@ class ConicReduction(Reduction):
     cone_rows: Indices
     cone_matrix: Columns
 
-    def reduce(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        x, linear_y = self.linear.reduce(x, y[self.linear_rows])
+    def forward(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        x, linear_y = self.linear.forward(x, y[self.linear_rows])
         return x, np.concatenate([linear_y, y[self.cone_rows]])
 
     def restore(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -55,16 +55,14 @@ class ConicReduction(Reduction):
 
     def _cone_costs(self, cone_y: Floats) -> Floats:
         C = self.cone_matrix
-        columns = np.repeat(np.arange(C.columns), np.diff(C.start))
+        columns = C.entry_columns()
         return -np.bincount(columns, C.value * cone_y[C.index], C.columns).astype(np.float64, copy=False)
 
 
 def presolve_conic(
     lp: LinearProgram, presolve_linear: Callable[[LinearProgram, Mask], Reduction]
 ) -> Reduction:
-    in_cone = np.zeros(lp.A.rows, np.bool_)
-    for cone in lp.cones:
-        in_cone[cone.start : cone.start + cone.size] = True
+    in_cone = cone_marks(lp.cones, lp.A.rows)
     linear_rows, cone_rows = (np.flatnonzero(mask).astype(np.int32) for mask in (~in_cone, in_cone))
     every = np.arange(lp.A.columns, dtype=np.int32)
     A, C = _part(lp.A, linear_rows, every), _part(lp.A, cone_rows, every)

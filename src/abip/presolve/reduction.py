@@ -36,7 +36,7 @@ class Reduction:
             and np.array_equal(before.column_upper, after.column_upper)
         )
 
-    def reduce(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    def forward(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """The values and row duals of `lp` that stand for a point of the original, feasible or not."""
         values = np.concatenate([y, x])
         self.journal.replay(values)

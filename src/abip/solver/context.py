@@ -11,7 +11,6 @@ from abip.linalg.linear_solver import LinearSolver
 from abip.result import Status
 from abip.settings import Settings
 from abip.solver.standard_form import StandardForm, Unscaling
-from abip.solver.start import Start
 
 # Builds the linear solver for a form whose structure it knows. `None` leaves the choice to the method.
 SolverFactory = Callable[[StandardForm, Unscaling, "Context"], LinearSolver | None]
@@ -27,15 +26,10 @@ class Context:
     listener: Listener | None = None
     sign: float = 1.0  # turns the working objective into the user's
     structured: SolverFactory | None = None
-    solver: LinearSolver | None = None  # what `structured` made of the form at hand
-    start: Start | None = None  # in the form at hand; a method that does not use it clears it
     orderings: Orderings = field(default_factory=Orderings)
-    method: str | None = None
-    strategy: str | None = None
     iterations: int = 0
     factorizations: int = 0
     stage_seconds: dict[str, float] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
     _stages: list[str] = field(default_factory=list)
     _charged: float = 0.0
 

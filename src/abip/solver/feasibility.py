@@ -3,7 +3,7 @@
 import math
 
 from abip.arrays import Floats
-from abip.solver.termination import Termination
+from abip.solver.termination import Candidate, Termination
 
 
 class Feasibility(Termination):
@@ -16,7 +16,7 @@ class Feasibility(Termination):
     def residual_norms(self, residual: Floats) -> tuple[float, float]:
         return super().residual_norms(residual)[0], 0.0
 
-    def offer_point(self, u: Floats) -> bool:
+    def check_point(self, u: Floats) -> Candidate:
         primal = u.copy()
         primal[: self._tau] = 0
-        return super().offer_point(primal)
+        return super().check_point(primal)

@@ -1,13 +1,14 @@
-"""When a method may stop. It only proposes: a judge, who knows the user's model, decides."""
+"""When a method may stop. It only proposes: a checker that knows the user's model decides."""
 
 import math
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from abip.arrays import Floats
 from abip.linalg.matrix import product
-from abip.result import Status
+from abip.result import Answer
 from abip.solver.cones.product import Blocks
 from abip.solver.standard_form import StandardForm, Unscaling
 
@@ -16,26 +17,37 @@ RAY_NOISE = (0.0, 1e-12, 1e-9, 1e-6)
 RAY_TAU = 1e-4  # `tau` against a ray's gain, below which the ray is worth showing
 
 
-class Judge(Protocol):
-    """Takes vectors of the linear program that the method was given, and keeps the best that it has seen."""
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A point or a ray of the user's model, as the checker found it."""
+
+    answer: Answer
+    error: float  # the least tolerance at which it is accepted. A ray that is a proof has 0.
+    infeasibility: float = math.inf  # the least tolerance at which a point is feasible
+    margin: float = math.inf  # by what share of its sides and bounds a dual ray shows the model infeasible
+
+
+class Checker(Protocol):
+    """Takes vectors of the linear program that the method was given. A ray that is no proof gives `None`."""
 
     b_norm: float  # of the user's model, to which residuals are relative
     c_norm: float
 
-    def accepts_point(self, x: Floats, y: Floats) -> bool: ...
-    def accepts_dual_ray(self, y: Floats) -> bool: ...
-    def accepts_primal_ray(self, x: Floats) -> bool: ...
+    def check_point(self, x: Floats, y: Floats) -> Candidate: ...
+    def check_dual_ray(self, y: Floats) -> Candidate | None: ...
+    def check_primal_ray(self, x: Floats) -> Candidate | None: ...
 
 
 class Termination:
     """Reads points `u = (y, z, tau, x)` of the embedding."""
 
-    def __init__(self, form: StandardForm, unscaling: Unscaling, judge: Judge, tol: float) -> None:
-        self._form, self._unscaling, self._judge, self.tol = form, unscaling, judge, tol
+    def __init__(self, form: StandardForm, unscaling: Unscaling, checker: Checker, tol: float) -> None:
+        self._form, self._unscaling, self._checker, self.tol = form, unscaling, checker, tol
         self._tau = len(form.b) + len(form.bound_limit)
         self._units = unscaling.primal_scale * unscaling.dual_scale
         self._cone = slice(form.equalities, self._tau + 1 + form.nonnegatives)
-        primal, dual = unscaling.primal_scale / (1 + judge.b_norm), unscaling.dual_scale / (1 + judge.c_norm)
+        primal = unscaling.primal_scale / (1 + checker.b_norm)
+        dual = unscaling.dual_scale / (1 + checker.c_norm)
         bounds = primal * unscaling.column_factor[form.bound_column]
         boxed = form.bound_column[form.bound_column < form.nonnegatives]
         self._weights = np.concatenate(
@@ -74,11 +86,11 @@ class Termination:
         primal, dual = self.residual_norms(self.violation(image))
         return max(primal / tau, dual / tau, self.relative_gap(u, abs(tau * image[self._tau])))
 
-    def offer_point(self, u: Floats) -> bool:
+    def check_point(self, u: Floats) -> Candidate:
         u = u / u[self._tau]
         np.maximum(u[self._cone], 0, out=u[self._cone])
         x, y = self._parts(u)
-        return self._judge.accepts_point(self._unscaling.primal(x), self._unscaling.dual(y))
+        return self._checker.check_point(self._unscaling.primal(x), self._unscaling.dual(y))
 
     def near_ray(self, u: Floats) -> bool:
         primal, dual = self.values(u)
@@ -90,15 +102,15 @@ class Termination:
         leaks = ((violation[: self._tau], -primal), (violation[self._tau + 1 :], dual))
         return min((float(side.max(initial=0)) / gain for side, gain in leaks if gain > 0), default=math.inf)
 
-    def offer_rays(self, u: Floats) -> Status | None:
-        """Shows the judge the rays in a point of the cone. Returns what they prove, if anything."""
+    def check_rays(self, u: Floats) -> Candidate | None:
+        """A proof among the rays in a point of the cone, if there is one."""
         (primal, dual), (x, y), tau = self.values(u), self._parts(u), u[self._tau]
         for ray in cleaned(y) if tau < RAY_TAU * dual else ():
-            if self._judge.accepts_dual_ray(self._unscaling.dual(ray, ray=True)):
-                return Status.INFEASIBLE
+            if proof := self._checker.check_dual_ray(self._unscaling.dual(ray, ray=True)):
+                return proof
         for ray in cleaned(x) if tau < RAY_TAU * -primal else ():
-            if self._judge.accepts_primal_ray(self._unscaling.direction(ray)):
-                return Status.INFEASIBLE_OR_UNBOUNDED
+            if proof := self._checker.check_primal_ray(self._unscaling.direction(ray)):
+                return proof
         return None
 
     def violation(self, image: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Watches a method's iterates: reports them, keeps the best, and shows promising ones to the judge."""
+"""Watches a method's iterates: reports them, keeps the best, and shows promising ones to the checker."""
 
 import math
 
@@ -6,9 +6,10 @@ from abip.arrays import Floats
 from abip.events import Progress
 from abip.result import CONCLUSIONS, Status
 from abip.solver.context import Context
-from abip.solver.termination import Termination
+from abip.solver.method import Outcome
+from abip.solver.termination import Candidate, Termination
 
-PROMISING = 3.0  # the estimated error, in tolerances, at which a point is worth the judge's time
+PROMISING = 3.0  # the estimated error, in tolerances, at which a point is worth checking
 
 
 class Watch:
@@ -16,13 +17,14 @@ class Watch:
         self._tau, self._termination, self._context = tau, termination, context
         self.best: Floats | None = None
         self.least_error = math.inf
+        self._candidate: Candidate | None = None  # the best that was checked
 
     def examine(self, u: Floats, image: Floats) -> Status | None:
-        """Takes a point of the cone and `Q u`. Returns a conclusion that the judge accepted, or a limit."""
+        """Takes a point of the cone and `Q u`. Returns a conclusion that passed the check, or a limit."""
         termination, context = self._termination, self._context
         if self.accepts(u, termination.error(u, image)):
             return Status.OPTIMAL
-        if status := termination.offer_rays(u):
+        if status := self.offer_rays(u):
             return status
         context.clock.check()
         return Status.ITERATION_LIMIT if context.iterations >= context.settings.iteration_limit else None
@@ -33,9 +35,24 @@ class Watch:
             self.best, self.least_error = u.copy(), error
 
     def accepts(self, u: Floats, error: float) -> bool:
-        """Remembers the point, and if it is promising, returns whether the judge finds it optimal."""
+        """Remembers the point, and if it is promising, returns whether the check finds it optimal."""
         self.remember(u, error)
-        return error <= PROMISING * self._termination.tol and self._termination.offer_point(u)
+        return error <= PROMISING * self._termination.tol and self.offer_point(u)
+
+    def offer_point(self, u: Floats) -> bool:
+        """Whether the check finds the point optimal."""
+        candidate = self._termination.check_point(u)
+        if self._candidate is None or candidate.error < self._candidate.error:
+            self._candidate = candidate
+        return candidate.error <= self._termination.tol
+
+    def offer_rays(self, u: Floats) -> Status | None:
+        """What the rays in a point of the cone prove, if anything."""
+        proof = self._termination.check_rays(u)
+        if proof is None:
+            return None
+        self._candidate = proof
+        return proof.answer.status
 
     def report(self, u: Floats, residual: Floats, mu: float) -> None:
         """`residual` is the error in `Q u`, and `mu` the mean complementary product."""
@@ -47,8 +64,8 @@ class Watch:
             measures = primal, dual, *termination.residual_norms(residual / tau), gap
             context.report(Progress(*work, float(mu / tau**2), *measures, context.clock.seconds))
 
-    def conclude(self, status: Status) -> Status:
-        """Without a conclusion, leaves the best point with the judge, who may find it optimal after all."""
-        if status in CONCLUSIONS or self.best is None:
-            return status
-        return Status.OPTIMAL if self._termination.offer_point(self.best) else status
+    def conclude(self, status: Status) -> Outcome:
+        """Without a conclusion, checks the best point, which may be optimal after all."""
+        if status not in CONCLUSIONS and self.best is not None and self.offer_point(self.best):
+            status = Status.OPTIMAL
+        return Outcome(status, self._candidate)

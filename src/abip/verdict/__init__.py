@@ -1,15 +1,18 @@
 """The one check of an answer against the model as read, shared by `solve`, `check` and `bench`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from abip.arrays import Floats
+from abip.clock import Clock
 from abip.errors import ModelError
 from abip.problem import Problem
 from abip.result import CONCLUSIONS, Answer, Status
-from abip.verdict.point import Quality, measure
-from abip.verdict.ray import crossed_bounds, measure_dual_ray, measure_primal_ray
+from abip.verdict._point import PointMeasures
+from abip.verdict.cones import ConeRows
+from abip.verdict.point import Quality
+from abip.verdict.ray import RayQuality, crossed_bounds, measure_dual_ray, measure_primal_ray
 
 
 @dataclass(frozen=True)
@@ -25,29 +28,102 @@ class Verdict:
 
 
 def verify(problem: Problem, answer: Answer, tol: float, guards: bool = True) -> Verdict:
-    if problem.P is not None and answer.status is Status.OPTIMAL:
-        from abip.linalg.convexity import require_convex
+    return Verifier(problem).verify(answer, tol, guards)
 
-        require_convex(problem)  # or else a stationary point would pass for a minimum
-    rows, columns = problem.A.shape
-    quality = None
-    if answer.x is not None:
-        y = np.zeros(rows) if answer.y is None else _sized("y", answer.y, rows)
-        quality = measure(problem, _sized("x", answer.x, columns), y)
-    if answer.status not in CONCLUSIONS:
-        return Verdict(False, f"the status {answer.status} claims nothing", quality)
-    if answer.status is Status.OPTIMAL:
-        return Verdict(*_optimal(answer, quality, tol, guards), quality)
-    if answer.status is Status.INFEASIBLE:
-        return Verdict(*_infeasible(problem, answer), quality)
-    holds, reason = _improving(problem, answer)
-    if holds and answer.status is Status.UNBOUNDED:
-        if quality is None:
-            return Verdict(False, "the ray improves without end, but no feasible point is given", None)
-        size, name = quality.infeasibility(guards)
-        holds = size <= tol
-        reason += " from a feasible point" if holds else f", but the point's {name} is too large"
-    return Verdict(holds, reason, quality)
+
+class Verifier:
+    """Checks any number of answers to one model.
+
+    `lp` is the minimisation that they are measured on. It differs from the model in two ways: `rotation`
+    restates some of its cones, and a `P` that is indefinite by rounding is replaced, as `warning` says.
+    A `P` that is further from convex raises a `ModelError`, or else a stationary point would pass for a
+    minimum. The `clock` can stop that test.
+    """
+
+    def __init__(self, problem: Problem, clock: Clock | None = None) -> None:
+        self.problem = problem
+        self.lp = problem._minimization
+        self.warning = None
+        if problem.P is not None:
+            from abip.verdict.convexity import require_convex
+
+            convex = require_convex(problem, clock)
+            self.warning = convex.warning
+            self.lp = replace(self.lp, P=convex.P or self.lp.P)
+        self.rotation = None
+        if problem.cones:
+            from abip.rotation import rotate_cones
+
+            self.rotation = rotate_cones(self.lp)
+            self.lp = self.lp if self.rotation is None else self.rotation.lp
+        self.cones = ConeRows(self.lp) if problem.cones else None
+        self._measures = PointMeasures(self.lp, self.cones)
+        self.b_norm, self.c_norm = self._measures.b_norm, self._measures.c_norm
+
+    def verify(self, answer: Answer, tol: float, guards: bool = True) -> Verdict:
+        quality = None if answer.x is None else self.measure(answer.x, answer.y)
+        if answer.status not in CONCLUSIONS:
+            return Verdict(False, f"the status {answer.status} claims nothing", quality)
+        if answer.status is Status.OPTIMAL:
+            return Verdict(*_optimal(answer, quality, tol, guards), quality)
+        if answer.status is Status.INFEASIBLE:
+            return Verdict(*self._infeasible(answer), quality)
+        holds, reason = self._improving(answer)
+        if holds and answer.status is Status.UNBOUNDED:
+            if quality is None:
+                return Verdict(False, "the ray improves without end, but no feasible point is given", None)
+            size, name = quality.infeasibility(guards)
+            holds = size <= tol
+            reason += " from a feasible point" if holds else f", but the point's {name} is too large"
+        return Verdict(holds, reason, quality)
+
+    def measure(self, x: Floats, y: Floats | None) -> Quality:
+        sign, rows = self.problem._sign, self.lp.A.rows
+        x = _sized("x", x, self.lp.A.columns)
+        y = np.zeros(rows) if y is None else self._rotated(sign * _sized("y", y, rows), x)
+        reduced_costs, activity, sums = self._measures.measure(x, y)
+        for name in ("objective", "dual_objective"):
+            sums[name] = sign * sums[name] + 0.0  # adding zero turns the -0.0 of a maximisation into 0.0
+        return Quality(reduced_costs=sign * reduced_costs + 0.0, activity=activity, **sums)
+
+    def violations(self, x: Floats, quality: Quality) -> tuple[Floats, Floats]:
+        """The absolute violation of each row and of each column's bounds.
+
+        The first row of a cone has the distance from that cone, and its other rows have 0.
+        """
+        lp, activity = self.lp, quality.activity
+        rows = np.maximum(np.maximum(lp.row_lower - activity, activity - lp.row_upper), 0)
+        if self.cones is not None:
+            rows[self.cones.marks] = 0
+            rows[[cone.start for cone in lp.cones]] = self.cones.distances(activity)
+        return rows, np.maximum(np.maximum(lp.column_lower - x, x - lp.column_upper), 0)
+
+    def measure_dual_ray(self, y: Floats) -> RayQuality:
+        return measure_dual_ray(self.lp, self.cones, self._rotated(_sized("dual_ray", y, self.lp.A.rows)))
+
+    def _rotated(self, y: Floats, x: Floats | None = None) -> Floats:
+        if self.rotation is None:
+            return y
+        from abip.verdict.rotated_duals import rotated_duals
+
+        return rotated_duals(self.rotation, y, x)
+
+    def _infeasible(self, answer: Answer) -> tuple[bool, str]:
+        if crossed := crossed_bounds(self.problem):
+            return True, crossed
+        if answer.dual_ray is None:
+            return False, "no dual ray is given"
+        if flaw := self.measure_dual_ray(answer.dual_ray).flaw:
+            return False, f"the dual ray is no proof: {flaw}"
+        return True, "the dual ray proves infeasibility"
+
+    def _improving(self, answer: Answer) -> tuple[bool, str]:
+        if answer.primal_ray is None:
+            return False, "no primal ray is given"
+        ray = _sized("primal_ray", answer.primal_ray, self.lp.A.columns)
+        if flaw := measure_primal_ray(self.lp, self.cones, ray).flaw:
+            return False, f"the primal ray is no proof: {flaw}"
+        return True, "the ray improves without end"
 
 
 def _optimal(answer: Answer, quality: Quality | None, tol: float, guards: bool) -> tuple[bool, str]:
@@ -59,24 +135,6 @@ def _optimal(answer: Answer, quality: Quality | None, tol: float, guards: bool) 
     if answer.y is None:
         return False, "the point is feasible, but without duals its optimality cannot be checked"
     return True, f"the point is optimal within {tol:g}"
-
-
-def _infeasible(problem: Problem, answer: Answer) -> tuple[bool, str]:
-    if crossed := crossed_bounds(problem):
-        return True, crossed
-    if answer.dual_ray is None:
-        return False, "no dual ray is given"
-    flaw = measure_dual_ray(problem, _sized("dual_ray", answer.dual_ray, problem.A.shape[0])).flaw
-    return (
-        (False, f"the dual ray is no proof: {flaw}") if flaw else (True, "the dual ray proves infeasibility")
-    )
-
-
-def _improving(problem: Problem, answer: Answer) -> tuple[bool, str]:
-    if answer.primal_ray is None:
-        return False, "no primal ray is given"
-    flaw = measure_primal_ray(problem, _sized("primal_ray", answer.primal_ray, problem.A.shape[1])).flaw
-    return (False, f"the primal ray is no proof: {flaw}") if flaw else (True, "the ray improves without end")
 
 
 def _sized(name: str, values: Floats, size: int) -> Floats:

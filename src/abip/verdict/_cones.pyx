@@ -1,9 +1,11 @@
 """Passes over a model's cones. Each row of `table` is a kind's place in `cone.KINDS`, a start and a size."""
 
-from libc.math cimport M_SQRT1_2, fabs, sqrt
+from libc.math cimport M_SQRT1_2, M_SQRT2, fabs, sqrt
 from libc.stdint cimport int64_t
 
 import numpy as np
+
+from abip.verdict._sums cimport larger
 
 cdef enum:
     SECOND_ORDER, ROTATED, SEMIDEFINITE
@@ -15,10 +17,6 @@ cdef inline double squares(const double* values, Py_ssize_t size) noexcept nogil
     for i in range(size):
         total += values[i] * values[i]
     return total
-
-
-cdef inline double larger(double a, double b) noexcept nogil:
-    return a if a > b or a != a else b  # a NaN wins, so that it fails every test
 
 
 cdef inline double highest(const double* values, Py_ssize_t size) noexcept nogil:
@@ -106,6 +104,47 @@ def worst_excess(
                 for i in range(j + 1, order):
                     sums[i] += terms[at + i - j] * terms[at + i - j]
                     peaks[i] = max(peaks[i], largest[at + i - j])
+                at += order - j
+    return worst
+
+
+def worst_minor(
+    const int64_t[:, ::1] table, const double[::1] values, const double[::1] terms, const double[::1] units,
+    double rounding,
+):
+    """The largest share by which an entry exceeds the geometric mean of the two that bound it.
+
+    A rotated cone needs `|w| <= sqrt(2uv)`, and a semidefinite matrix `|s_ij| <= sqrt(s_ii s_jj)`. The
+    excess is divided by the same expression in the entries' terms, plus the row's unit. That ratio does not
+    change if `u` is multiplied and `v` divided by one number, so a large `u` excuses nothing.
+    """
+    cdef double[:, ::1] roots = np.empty((2, order_of(np.max(table[:, 2], initial=0)) + 2))
+    cdef Py_ssize_t k, i, j, at, first, order, size
+    cdef double worst = 0, excess, scale
+    with nogil:
+        for k in range(table.shape[0]):
+            first = at = table[k, 1]
+            if table[k, 0] == SECOND_ORDER:
+                continue
+            order = 2 if table[k, 0] == ROTATED else order_of(table[k, 2])
+            for j in range(order):
+                roots[0, j] = sqrt(max(values[at] + rounding * terms[at], 0))
+                roots[1, j] = sqrt(terms[at])
+                at += 1 if table[k, 0] == ROTATED else order - j
+            if table[k, 0] == ROTATED:
+                size = table[k, 2] - 2
+                excess = sqrt(squares(&values[first] + 2, size)) - M_SQRT2 * roots[0, 0] * roots[0, 1]
+                scale = sqrt(squares(&terms[first] + 2, size)) + M_SQRT2 * roots[1, 0] * roots[1, 1]
+                if excess > 0:
+                    worst = larger(worst, excess / (highest(&units[first] + 2, size) + scale))
+                continue
+            at = first
+            for j in range(order):
+                for i in range(j + 1, order):  # the triangle holds these entries times sqrt(2)
+                    excess = fabs(values[at + i - j]) - M_SQRT2 * roots[0, i] * roots[0, j]
+                    scale = terms[at + i - j] + M_SQRT2 * roots[1, i] * roots[1, j]
+                    if excess > 0:
+                        worst = larger(worst, excess / (units[at + i - j] + scale))
                 at += order - j
     return worst
 

@@ -1,24 +1,20 @@
 """What the rows in cones add to the measures of a point or a ray."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from abip.arrays import Floats
-from abip.cone import KINDS, SEMIDEFINITE
-from abip.problem import Problem
+from abip.cone import KINDS, SEMIDEFINITE, cone_marks
+from abip.lp import LinearProgram
 from abip.verdict import _cones
-
-_made: "WeakKeyDictionary[Problem, ConeRows]" = WeakKeyDictionary()
 
 
 class ConeRows:
     """Vectors have an entry for every row of the model. Their *excess* is what a projection takes away."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.marks = problem._in_cone
-        self._sides = np.where(self.marks, problem.row_lower, 0.0)
-        cones = [(KINDS.index(cone.kind), cone.start, cone.size) for cone in problem.cones]
+    def __init__(self, lp: LinearProgram) -> None:
+        self.marks = cone_marks(lp.cones, lp.A.rows)
+        self._sides = np.where(self.marks, lp.row_lower, 0.0)
+        cones = [(KINDS.index(cone.kind), cone.start, cone.size) for cone in lp.cones]
         self._table = np.array(cones, np.int64)
         kinds, starts, sizes = self._table.T
         self._firsts = np.cumsum(sizes) - sizes  # of each cone, among the marked rows
@@ -39,24 +35,42 @@ class ConeRows:
         return np.sqrt(self._each(np.add, self.excess(activity - self._sides) ** 2))
 
     @np.errstate(all="ignore")
-    def point(self, rows: Floats, y: Floats, cost_unit: float) -> tuple[float, ...]:
-        """The fields of the kernel's `Sums`. `rows` has each row's activity, terms and largest entry."""
-        activity, terms, largest = rows.T
-        primal, dual = self.excess(activity - self._sides), self.excess(y)
-        backed = y - dual
+    def point(
+        self,
+        activity: Floats,
+        terms: Floats,
+        largest: Floats,
+        y: Floats,
+        amount_unit: float,
+        price_unit: float,
+        rounding: float,
+    ) -> tuple[float, ...]:
+        """The fields of the kernel's `Sums`, from each row's activity, terms and largest coefficient."""
+        slack = activity - self._sides
+        terms = terms + np.abs(self._sides)
+        primal, dual = self.excess(slack), self.excess(y)
+        projected = y - dual
         doubt = sum(
             np.abs(self._each(np.add, left * right)).sum()
-            for left, right in ((backed, primal), (dual, primal), (dual, activity))
+            for left, right in ((projected, primal), (dual, primal), (dual, activity))
         )
-        units = self._each(np.maximum, largest)
-        units[(units == 0) | (units > 1)] = 1
-        return (
-            *map(float, (primal @ primal, dual @ dual, backed @ self._sides, doubt)),
-            _cones.worst_excess(self._table, primal, terms + np.abs(self._sides), units, largest.copy()),
-            _cones.worst_excess(
-                self._table, dual, np.abs(y), np.full(len(units), cost_unit), np.zeros(len(y))
-            ),
+        primal = np.maximum(np.abs(primal) - rounding * terms, 0)
+        dual = np.maximum(np.abs(dual) - rounding * np.abs(y), 0)
+
+        row_units = largest * amount_unit
+        cone_units = np.minimum(self._each(np.maximum, row_units), 1)
+        cone_units[cone_units == 0] = amount_unit
+        worst = (
+            _cones.worst_excess(self._table, primal, terms, cone_units, row_units),
+            _cones.worst_minor(self._table, slack, terms, np.minimum(row_units, 1), rounding),
         )
+        price_units = np.full(len(y), price_unit)
+        worst_dual = (
+            _cones.worst_excess(self._table, dual, np.abs(y), price_units, price_units),
+            _cones.worst_minor(self._table, y, np.abs(y), price_units, rounding),
+        )
+        sums = primal @ primal, dual @ dual, projected @ self._sides, doubt, np.max(worst), np.max(worst_dual)
+        return tuple(map(float, sums))
 
     @np.errstate(all="ignore")
     def leak(self, values: Floats, terms: Floats, noise: float) -> tuple[float, float]:
@@ -76,11 +90,3 @@ class ConeRows:
     def _each(self, operation: np.ufunc, values: Floats) -> Floats:
         """One number for each cone."""
         return np.asarray(operation.reduceat(values[self.marks], self._firsts))
-
-
-def cone_rows(problem: Problem) -> ConeRows | None:
-    if not problem.cones:
-        return None
-    if problem not in _made:
-        _made[problem] = ConeRows(problem)
-    return _made[problem]

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from abip.arrays import Floats
+from abip.lp import LinearProgram
 from abip.problem import Problem
-from abip.verdict import _measures
-from abip.verdict.cones import cone_rows
+from abip.verdict import _ray
+from abip.verdict.cones import ConeRows
 
 # None of these follows `tol`: a loose solve must not make a false "infeasible" more likely.
 MARGIN = 1e-12  # the gain against its terms: some 4500 times their rounding error
@@ -28,6 +29,11 @@ class RayQuality:
     conic: bool = False
 
     @property
+    def margin(self) -> float:
+        """The share by which the sides and bounds, or the costs, must change before the ray proves nothing."""
+        return self.gain / self.terms
+
+    @property
     def flaw(self) -> str | None:
         """Why the ray proves nothing, or `None` if it is a proof."""
         if not self.gain > 0:
@@ -44,14 +50,13 @@ class RayQuality:
         return None
 
 
-def measure_dual_ray(problem: Problem, y: Floats) -> RayQuality:
-    return RayQuality(*_measures.dual_ray(problem._minimization, y, cone_rows(problem)), bool(problem.cones))
+def measure_dual_ray(lp: LinearProgram, cones: ConeRows | None, y: Floats) -> RayQuality:
+    return RayQuality(*_ray.dual_ray(lp, y, cones), cones is not None)
 
 
-def measure_primal_ray(problem: Problem, x: Floats) -> RayQuality:
+def measure_primal_ray(lp: LinearProgram, cones: ConeRows | None, x: Floats) -> RayQuality:
     """With a quadratic objective, each entry of `Px` must vanish like the step in an equation."""
-    measures = _measures.primal_ray(problem._minimization, x, cone_rows(problem), CONIC_PERTURBATION)
-    return RayQuality(*measures, bool(problem.cones))
+    return RayQuality(*_ray.primal_ray(lp, x, cones, CONIC_PERTURBATION), cones is not None)
 
 
 def crossed_bounds(problem: Problem) -> str | None:

@@ -13,7 +13,7 @@ from abip.bench.solvers import Outcome
 from abip.result import CONCLUSIONS, Answer, Status
 
 _ROOT = Path(abip.__file__).parent
-_ENGINE = ("linalg", "pipeline", "presolve", "solver", "verdict")
+_ENGINE = ("linalg", "pipeline", "presolve", "solver", "transforms", "verdict")
 
 # abip imports some parts only when a large model needs them, which a small warm-up would leave to be timed.
 import_module("pymetis")

@@ -15,7 +15,8 @@ from abip.result import Answer, Result, Status
 
 FORMAT = 1
 _SUMMARY = (
-    *("objective", "dual_objective", "primal_residual", "dual_residual", "gap", "method"),
+    *("objective", "dual_objective", "primal_residual", "dual_residual", "gap"),
+    *("max_violation", "max_violation_row", "method"),
     *("strategy", "iterations", "factorizations", "read_seconds", "solve_seconds", "warnings"),
 )
 _VECTORS = {"x": "column", "y": "row", "reduced_costs": "column", "primal_ray": "column", "dual_ray": "row"}

@@ -1,7 +1,11 @@
 """The ADMM-based interior-point method."""
 
+from dataclasses import replace
+from functools import partial
+
+from abip.arrays import Floats
 from abip.clock import Stopped
-from abip.events import Notice, Planned
+from abip.events import Planned
 from abip.linalg.reweighted import Reweighted
 from abip.result import Status
 from abip.solver.abip.barrier import follow_path
@@ -14,65 +18,70 @@ from abip.solver.abip.strategy import Engine, Strategy
 from abip.solver.abip.switches import PUBLISHED, switches
 from abip.solver.context import Context
 from abip.solver.embedding import Embedding
-from abip.solver.standard_form import StandardForm
-from abip.solver.termination import Termination
+from abip.solver.method import Fallback, Outcome, Task
 from abip.solver.watch import Watch
 
 
-def solve(form: StandardForm, termination: Termination, context: Context) -> Status:
-    selector = Selector(form, context)
+def solve(task: Task, context: Context) -> Outcome:
+    selector = Selector(task.form, context, task.solver)
     with context.stage("analyze"):
         choice = selector.first()
+    return _solve_with(choice, selector, task, context, None)
+
+
+def _solve_with(
+    choice: Choice, selector: Selector, task: Task, context: Context, resume_at: Floats | None
+) -> Outcome:
+    """`resume_at` is the best point of a strategy that stalled."""
     with context.stage("iterate"):
-        engine = _engine(choice, form, termination, context)
-        take_start(engine.path, form, engine.embedding, context)
-        while (status := _run(engine, selector)) is Status.NUMERICAL_ERROR:
-            if context.start is not None and choice.strategy != MATRIX_FREE:
-                break  # the start is the likelier culprit
-            with context.stage("analyze"):
-                if (sturdier := selector.sturdier(choice)) is None:
-                    break
-            story = (
-                f"{choice.strategy} stalled after {context.iterations} steps; {sturdier.strategy} took over"
-            )
-            context.report(Notice(f"Strategy {story}."))
-            context.warnings.append(f"strategy {story}")
-            best, choice, context.start = engine.watch.best, sturdier, None
-            engine = _engine(choice, form, termination, context)
-            if best is not None:
-                start_at(engine.path, engine.embedding, best)
-        return status
-
-
-def _engine(choice: Choice, form: StandardForm, termination: Termination, context: Context) -> Engine:
-    solver = choice.solver
-    if choice.strategy in PUBLISHED and form.linear and not solver.iterative:
-        solver = Reweighted(solver)
-    embedding = Embedding(form, solver)
-    context.strategy = choice.strategy or cheaper_pace(embedding.steps_per_factorization)
-    context.report(
-        Planned("abip", context.strategy, choice.solver.describe(), context.threads, choice.reason)
-    )
-    return Engine(
-        embedding, Path(embedding), termination, Watch(embedding.tau, termination, context), context
-    )
-
-
-def _run(engine: Engine, selector: Selector) -> Status:
+        engine, strategy = _engine(choice, task, context)
+        used_start = task.start is not None and take_start(engine.path, task.start, engine.embedding, context)
+        if resume_at is not None:
+            start_at(engine.path, engine.embedding, resume_at)
+        outcome = replace(_run(engine, strategy, selector, used_start), strategy=strategy)
+    if outcome.status is not Status.NUMERICAL_ERROR:
+        return outcome
+    if used_start and strategy != MATRIX_FREE:  # the start is the likelier cause of the stall
+        return replace(outcome, used_start=True)
     try:
-        status = follow_path(_strategy(engine, selector), engine.context)
+        with context.stage("analyze"):
+            fallback = selector.fallback(choice)
+    except Stopped:
+        return replace(outcome, status=context.stop_status)
+    if fallback is None:
+        return replace(outcome, used_start=used_start)
+    story = f"{strategy} stalled after {context.iterations} steps; {fallback.strategy} took over"
+    run = partial(_solve_with, fallback, selector, replace(task, start=None), context, engine.watch.best)
+    return replace(outcome, fallback=Fallback(f"Strategy {story}.", run, f"strategy {story}"))
+
+
+def _engine(choice: Choice, task: Task, context: Context) -> tuple[Engine, str]:
+    """The parts of a run, and the name of its strategy."""
+    solver = choice.solver
+    if choice.strategy in PUBLISHED and task.form.linear and not solver.iterative:
+        solver = Reweighted(solver)
+    embedding = Embedding(task.form, solver)
+    strategy = choice.strategy or cheaper_pace(embedding.steps_per_factorization)
+    context.report(Planned("abip", strategy, choice.solver.describe(), context.threads, choice.reason))
+    watch = Watch(embedding.tau, task.termination, context)
+    return Engine(embedding, Path(embedding), task.termination, watch, context), strategy
+
+
+def _run(engine: Engine, name: str, selector: Selector, warm: bool) -> Outcome:
+    try:
+        status = follow_path(_strategy(engine, name, selector, warm), engine.context)
     except Stopped:
         context, u = engine.context, engine.path.point
         status = context.stop_status
-        if context.iterations and context.strategy not in PACES:  # the others look at their point seldom
+        if context.iterations and name not in PACES:  # the others look at their point seldom
             engine.watch.remember(u, engine.termination.error(u, engine.embedding.image(u)))
     return engine.watch.conclude(status)
 
 
-def _strategy(engine: Engine, selector: Selector) -> Strategy:
+def _strategy(engine: Engine, name: str, selector: Selector, warm: bool) -> Strategy:
     """The strategies that are seldom used are imported late, to keep start-up short."""
-    if (name := engine.context.strategy) in PACES:
-        return Hessian(engine, PACES[name])
+    if name in PACES:
+        return Hessian(engine, PACES[name], warm)
     if name == MATRIX_FREE:
         from abip.solver.abip.matrix_free import MatrixFree
 

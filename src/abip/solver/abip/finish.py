@@ -75,7 +75,7 @@ class Finish:
         """With a zero objective the gap is closed from the start, so the point may be far from feasible."""
         termination, point = self._termination, project_inside(self._path)
         error = termination.residual_norms(termination.violation(self._embedding.image(point)))[0]
-        return error < HOPELESS * termination.tol * self._path.tau and termination.offer_point(point)
+        return error < HOPELESS * termination.tol * self._path.tau and self._watch.offer_point(point)
 
     def _polish_point(self, point: Floats, careful: bool) -> bool:
         termination, before = self._termination, math.inf
@@ -97,7 +97,7 @@ class Finish:
             ray = polish(self._path, ray, image, True)
             image = self._embedding.image(ray)
             leak = self._termination.ray_leak(ray, image)
-            if leak < RAY_LEAK and (status := self._termination.offer_rays(ray)):
+            if leak < RAY_LEAK and (status := self._watch.offer_rays(ray)):
                 return status
             if not leak < math.sqrt(RAY_LEAK):
                 break

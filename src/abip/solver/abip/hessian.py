@@ -18,7 +18,9 @@ WARM_RETREATS = 3  # a path from a given start that fails this often is given up
 
 
 class Hessian(Strategy):
-    def __init__(self, engine: Engine, pace: Pace) -> None:
+    def __init__(self, engine: Engine, pace: Pace, warm: bool) -> None:
+        """`warm` says that the path begins at a start that the user gave."""
+        self._warm = warm
         embedding, path, context = engine.embedding, engine.path, engine.context
         self._path, self._pace, self._context = path, pace, context
         anderson = Anderson(embedding.size, pace.memory)
@@ -39,7 +41,7 @@ class Hessian(Strategy):
             path.retreat()
             self._proximal.after_failure(self.splitting)
             self._factor, self._spent, self._retreats = math.sqrt(self._factor), 0, self._retreats + 1
-        misled = self._retreats >= WARM_RETREATS and self._context.start is not None
+        misled = self._retreats >= WARM_RETREATS and self._warm
         if misled or not (path.mu > SMALLEST_MU and self._factor < SLOWEST):
             return False
         path.advance(self._factor)

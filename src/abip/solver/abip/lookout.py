@@ -17,7 +17,7 @@ def examine(engine: Engine) -> tuple[Status | None, float]:
     if engine.watch.accepts(u, error):
         return Status.OPTIMAL, error
     if termination.near_ray(u) and ray_leak(engine) < RAY_LEAK:
-        return termination.offer_rays(_ray(engine)), error
+        return engine.watch.offer_rays(_ray(engine)), error
     return None, error
 
 

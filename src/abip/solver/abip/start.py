@@ -14,6 +14,7 @@ from abip.solver.abip.path import Path
 from abip.solver.context import Context
 from abip.solver.embedding import Embedding
 from abip.solver.standard_form import StandardForm
+from abip.solver.start import Start
 
 # A coordinate that should leave its bound stands at `mu` over its partner, and must be within reach of one
 # metric. One without a partner stands at `sqrt(mu)`, which must exceed the residual.
@@ -23,21 +24,19 @@ LEAST_MU_WITHOUT_DUALS = 1e-3  # feasible values show no residual, however far f
 COLD_MU = 1.0  # where the usual start begins, with a better balanced point
 
 
-def take_start(path: Path, form: StandardForm, embedding: Embedding, context: Context) -> None:
-    """Moves a new path to the context's start, if there is one and it is of use."""
-    if (start := context.start) is None:
-        return
+def take_start(path: Path, start: Start, embedding: Embedding, context: Context) -> bool:
+    """Moves a new path to the start, or returns false if that is of no use."""
     if start.y is None:
         taken = _start_from_values(path, embedding, start.x)
     else:
-        # Who knows a model's structure has made the start for it, and knows better than its residuals.
+        # A start from lasso() is used even if its residuals imply mu >= COLD_MU.
         coldest = COLD_MU if context.structured is None else math.inf
-        taken = start_at(path, embedding, _embedded(form, embedding, start.x, start.y), coldest)
+        taken = start_at(path, embedding, _embedded(embedding.form, embedding, start.x, start.y), coldest)
     if taken:
         context.report(Notice(f"Starting from the given point, at mu = {path.mu:.1e}."))
     else:
-        context.start = None
         context.report(Notice("The start is too far from an answer to help; starting without it."))
+    return taken
 
 
 def start_at(path: Path, embedding: Embedding, point: Floats, coldest: float = COLD_MU) -> bool:

@@ -1,4 +1,4 @@
-"""The outer loop: the infeasible method first, and the self-dual embedding where that fails."""
+"""The outer loop, for the infeasible method and for the self-dual embedding."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from abip.arrays import Floats
-from abip.events import Notice
 from abip.result import Status
 from abip.solver.context import Context
 from abip.solver.embedding import Embedding
@@ -36,15 +35,15 @@ class Driver:
     def __post_init__(self) -> None:
         self._equations = Equations(self.embedding)
 
-    def run(self) -> Status:
+    def run_infeasible(self) -> Status:
         self._update(least_squares_metric(self.form, self.embedding), self.accuracy)
-        if status := self._follow(lipsol_start(self.form, self.embedding, self._equations)):
-            return status
-        self.context.report(Notice("The steps have stalled; starting again in the self-dual embedding."))
-        self.accuracy.start_over()
-        return self._follow(homogeneous_start(self.form, self.embedding)) or Status.NUMERICAL_ERROR
+        return self._follow(lipsol_start(self.form, self.embedding, self._equations))
 
-    def _follow(self, point: Point) -> Status | None:
+    def run_embedded(self) -> Status:
+        self.accuracy.start_over()
+        return self._follow(homogeneous_start(self.form, self.embedding))
+
+    def _follow(self, point: Point) -> Status:
         """Steps until there is a status, or no more progress."""
         accuracy, record, idle = self.accuracy, math.inf, 0
         while idle < PATIENCE:
@@ -64,7 +63,7 @@ class Driver:
             point.move(direction, *central_lengths(point, direction))
             accuracy.adapt(error, accuracy.residual_of(self._equations), damping)
             self.context.iterations += 1
-        return None
+        return Status.NUMERICAL_ERROR
 
     def _direction(self, point: Point, image: Floats, error: float, accuracy: Accuracy) -> Direction:
         equations = self._equations

@@ -5,23 +5,22 @@ from abip.events import Planned
 from abip.linalg.krylov.basis import basis_size
 from abip.result import Status
 from abip.solver.context import Context
+from abip.solver.method import Outcome, Task
 from abip.solver.potential.driver import Driver
 from abip.solver.potential.model import Model
 from abip.solver.potential.objective import Objective
-from abip.solver.standard_form import StandardForm
-from abip.solver.termination import Termination
 from abip.solver.watch import Watch
 
 STEPS_PER_REPORT = 10
 MOST_DEPTH = 2048  # of the Lanczos process, whose work grows with the square
 
 
-def solve(form: StandardForm, termination: Termination, context: Context) -> Status:
+def solve(task: Task, context: Context) -> Outcome:
     with context.stage("scale"):
-        model = Model(form, context.clock)
+        model = Model(task.form, context.clock)
     with context.stage("iterate"):
         context.report(Planned("potential", None, "none; products with the self-dual matrix only", 1))
-        watch = Watch(model.tau, termination, context)
+        watch = Watch(model.tau, task.termination, context)
         try:
             status = _reduce(model, watch, context)
         except Stopped:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abip.arrays import Columns, Floats
+from abip.arrays import Columns, Floats, as_indices
 from abip.clock import Clock
 from abip.linalg.matrix import product
 from abip.solver.scaling import equilibrate
@@ -61,4 +61,4 @@ class Model:
         values = np.concatenate([half, -half, np.full(len(self._cone), -1.0)])
         order = columns.argsort(kind="stable")
         start = columns[order].searchsorted(np.arange(len(self.signed) + 1))
-        return Columns(self._size, start.astype(np.int32), rows[order].astype(np.int32), values[order])
+        return Columns(self._size, as_indices(start, "nonzeros"), rows[order].astype(np.int32), values[order])

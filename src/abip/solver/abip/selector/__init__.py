@@ -14,7 +14,7 @@ from abip.solver.direct import direct_solver
 from abip.solver.standard_form import StandardForm
 
 MATRIX_FREE = "matrix-free"
-STURDIER = {MATRIX_FREE: "frugal", "frugal": "adaptive"}
+FALLBACKS = {MATRIX_FREE: "frugal", "frugal": "adaptive"}
 FORCING = 0.05  # CG's cut of the residual in each ADMM step. Halpern's iteration stalls on errors of 0.1.
 # Where `matrix-free` wins, it mostly wins several times over. So it gets only this share of the work that
 # factorising is predicted to take, which bounds the loss from a wrong pick.
@@ -32,10 +32,12 @@ class Choice(NamedTuple):
 
 
 class Selector:
-    def __init__(self, form: StandardForm, context: Context) -> None:
+    def __init__(self, form: StandardForm, context: Context, given: LinearSolver | None = None) -> None:
+        """A `given` solver takes the place of the factorisation."""
+        self._given = given
         self._form, self._context, self._features = form, context, Features(form, context)
         settings = context.settings
-        self._by_tree = settings.strategy == "auto" and form.linear and context.solver is None
+        self._by_tree = settings.strategy == "auto" and form.linear and given is None
         self._fits: bool | None = None
 
     def first(self) -> Choice:
@@ -44,14 +46,14 @@ class Selector:
         if named == MATRIX_FREE or settings.linear_solver == "cg":
             return Choice(named or MATRIX_FREE, self._iterative())
         if not self._by_tree:
-            return Choice(named, context.solver or direct_solver(self._form, context))
+            return Choice(named, self._given or direct_solver(self._form, context))
         strategy, answers = descend(RULES, self._features)
         if strategy != MATRIX_FREE and self._features.guessed:  # it must be ordered anyway: ask again
             self._features.plan()
             strategy, answers = descend(RULES, self._features)
         unbound = settings.linear_solver == "auto" and settings.memory_limit is None
         if strategy == MATRIX_FREE and settings.linear_solver == "cholesky":
-            strategy, answers = STURDIER[strategy], [*answers, "cholesky was asked for"]
+            strategy, answers = FALLBACKS[strategy], [*answers, "cholesky was asked for"]
         elif strategy != MATRIX_FREE and unbound and not self._factor_fits():
             strategy, answers = MATRIX_FREE, [*answers, "the factor would not fit in memory"]
         return Choice(
@@ -70,17 +72,17 @@ class Selector:
             return False
         return self._factor_fits() and passes >= patience * features.direct_passes
 
-    def sturdier(self, stalled: Choice) -> Choice | None:
+    def fallback(self, stalled: Choice) -> Choice | None:
         """Only a pick of the tree's is replaced: a strategy that the user named stays."""
         if (
             not self._by_tree
-            or stalled.strategy not in STURDIER
+            or stalled.strategy not in FALLBACKS
             or self._context.settings.linear_solver == "cg"
         ):
             return None
         if stalled.strategy != MATRIX_FREE:
-            return Choice(STURDIER[stalled.strategy], stalled.solver)
-        return Choice(STURDIER[MATRIX_FREE], self._direct()) if self._factor_fits() else None
+            return Choice(FALLBACKS[stalled.strategy], stalled.solver)
+        return Choice(FALLBACKS[MATRIX_FREE], self._direct()) if self._factor_fits() else None
 
     def _factor_fits(self) -> bool:
         if self._fits is None:

@@ -2,9 +2,6 @@ from abip.arrays import Floats
 from abip.lp import LinearProgram
 from abip.verdict.cones import ConeRows
 
-def point(
-    lp: LinearProgram, x: Floats, y: Floats, cones: ConeRows | None
-) -> tuple[Floats, float, float, float, float, float, float, float, float]: ...
 def dual_ray(lp: LinearProgram, y: Floats, cones: ConeRows | None) -> tuple[float, float, float, float]: ...
 def primal_ray(
     lp: LinearProgram, x: Floats, cones: ConeRows | None, noise: float

@@ -1,0 +1,118 @@
+"""The one loop of attempts, from the user's model to an answer."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from abip.events import Notice
+from abip.pipeline.attempts import Attempt, Trial, conclusion, next_attempt
+from abip.pipeline.checker import SolutionChecker
+from abip.pipeline.start import usable_start
+from abip.pipeline.trial import run_attempt
+from abip.result import CONCLUSIONS, Answer, Status
+from abip.solver.abip.switches import first_scaling
+from abip.solver.context import Context
+from abip.solver.method import Outcome
+from abip.solver.start import Start
+from abip.solver.termination import Candidate
+from abip.transforms import Chain
+from abip.transforms.bounds import uncross
+from abip.verdict import Verifier
+from abip.verdict.ray import crossed_bounds
+
+WIDENING_SHARE = 0.9  # of the violation that the primal residual allows; the rest is left to the method
+MOST_WIDENING = 10.0  # in tolerances, however small the sides are
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """An answer that has yet to pass the final check, with the method and the strategy that gave it."""
+
+    answer: Answer
+    method: str = "presolve"
+    strategy: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def find_answer(verifier: Verifier, context: Context, given: Answer | None) -> Finding:
+    settings, lp, warnings = context.settings, verifier.lp, []
+    if crossed := crossed_bounds(verifier.problem):
+        if (uncrossed := uncross(lp, settings.tol)) is None:
+            return Finding(Answer(status=Status.INFEASIBLE))
+        lp, crossing = uncrossed
+        warnings.append(f"{crossed}; such bounds differ by at most {crossing:.1e}, and are taken as equal")
+
+    # The start is the first candidate, so a solve that is stopped early returns nothing worse.
+    checker = SolutionChecker(verifier, Chain(lp), context)
+    start, first = None, None
+    if given is not None:
+        first = _check_start(given, checker, verifier, context)
+        if first is not None and first.error <= settings.tol:
+            return Finding(first.answer, "start", warnings=tuple(warnings))
+        start = usable_start(verifier.problem, given, settings.method)
+        if isinstance(start, str):
+            warnings.append(start)
+            start, first = None, None
+
+    presolve = settings.presolve and context.structured is None
+    attempt: Attempt | None = Attempt(first_scaling(settings), presolve, use_start=start is not None)
+    trials: list[Trial] = []
+    while attempt is not None:
+        if attempt.notice is not None:
+            context.report(Notice(attempt.notice))
+        if attempt.fallback is None:
+            trials.append(run_attempt(attempt, lp, verifier, start, context))
+        else:
+            trials.append(replace(trials[-1], attempt=attempt, outcome=attempt.fallback.run()))
+        attempt = next_attempt(trials, settings.tol, _most_widening(verifier, settings.tol))
+
+    if first is not None:
+        trials.insert(0, Trial(trials[0].attempt, Outcome(Status.NUMERICAL_ERROR, first), "start"))
+    answer, finisher = conclusion(trials)
+    if answer.status not in CONCLUSIONS and answer.x is None:
+        origin = checker.check_point(np.zeros(lp.A.columns), np.zeros(lp.A.rows)).answer
+        answer = replace(answer, x=origin.x, y=origin.y)
+    warnings += _warnings(answer, finisher, trials[-1])
+    return Finding(answer, finisher.method, finisher.outcome.strategy, tuple(warnings))
+
+
+def _check_start(
+    start: Answer, checker: SolutionChecker, verifier: Verifier, context: Context
+) -> Candidate | None:
+    """The answer that a start already is, or else its point. What the start claims to be plays no part."""
+    settings, point = context.settings, None
+    if start.x is not None:
+        y = np.zeros(checker.rows) if start.y is None else verifier.problem._sign * start.y
+        point = checker.check_point(start.x, y)
+        if point.error <= settings.tol:
+            return point
+    if start.dual_ray is not None and (proof := checker.check_dual_ray(start.dual_ray)):
+        if proof.margin >= _most_widening(verifier, settings.tol):
+            return proof
+    if start.x is not None and start.primal_ray is not None:
+        answer = Answer(status=Status.UNBOUNDED, x=start.x, primal_ray=start.primal_ray)
+        if verifier.verify(answer, settings.tol, settings.guards).holds:
+            return Candidate(answer, 0.0)
+    return point
+
+
+def _most_widening(verifier: Verifier, tol: float) -> float:
+    """Widening by a share `w` lets the violations reach `w |b|`, and the check allows `tol (1 + |b|)`."""
+    if verifier.b_norm == 0:
+        return tol
+    return tol * min(WIDENING_SHARE * (1 + verifier.b_norm) / verifier.b_norm, MOST_WIDENING)
+
+
+def _warnings(answer: Answer, finisher: Trial, last: Trial) -> list[str]:
+    warnings = []
+    attempt = finisher.attempt
+    if attempt.fallback is not None and attempt.fallback.warning is not None:
+        warnings.append(attempt.fallback.warning)
+    if attempt.widening and answer.x is not None:
+        warnings.append(
+            "the model is slightly infeasible, as after rounding; "
+            f"its sides and bounds are widened by {attempt.widening:.1e} of their size"
+        )
+    if answer.status is Status.INFEASIBLE_OR_UNBOUNDED:
+        warnings.append(f"the search for a feasible point ended with the status {last.outcome.status}")
+    return warnings

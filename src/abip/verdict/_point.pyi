@@ -1,0 +1,9 @@
+from abip.arrays import Floats
+from abip.lp import LinearProgram
+from abip.verdict.cones import ConeRows
+
+class PointMeasures:
+    b_norm: float
+    c_norm: float
+    def __init__(self, lp: LinearProgram, cones: ConeRows | None) -> None: ...
+    def measure(self, x: Floats, y: Floats) -> tuple[Floats, Floats, dict[str, float]]: ...

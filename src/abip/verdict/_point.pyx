@@ -1,0 +1,240 @@
+"""The pass over a model that measures a primal-dual point. docs/statuses.md defines each measure.
+
+Rows in cones are left to `cones`, a `ConeRows` or `None`.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, sqrt
+
+import numpy as np
+
+from abip.verdict._sums cimport larger, marks_of, quadratic_terms
+
+# A sum is taken to be exact only to this share of its terms: some 45 units in their last place.
+cdef double ROUNDING = 1e-14
+# A trace coefficient is below this share of the largest in its row, and of the largest in its column.
+cdef double TRACE = 1e-2
+cdef double NEGLIGIBLE_TRACE = 1e-9  # below this share of its row, it is taken for rounding error in the data
+
+
+cdef struct Sums:
+    double primal  # squared violations of rows and bounds
+    double dual  # squared dual infeasibilities
+    double value  # the dual objective
+    double doubt  # violations times multipliers, and dual infeasibilities times values
+    double worst, worst_dual  # each relative to its own terms
+
+
+cdef struct Constraint:  # a row, or the bounds of a column
+    double value, terms  # its activity or value, and the size of what was summed into that
+    double multiplier, multiplier_terms
+    double unit, multiplier_unit  # what counts as small where the terms vanish
+
+
+cdef inline double violation_of(double value, double lower, double upper) noexcept nogil:
+    return larger(lower - value, larger(value - upper, 0.0))
+
+
+cdef inline double beyond_rounding(double error, double terms) noexcept nogil:
+    return larger(error - ROUNDING * terms, 0.0)
+
+
+cdef inline void account(Sums* sums, Constraint at, double lower, double upper) noexcept nogil:
+    cdef double violation = violation_of(at.value, lower, upper), size = fabs(at.multiplier)
+    cdef double bound = lower if at.multiplier > 0 else upper
+    if violation != 0:
+        sums.doubt += size * violation
+        violation = beyond_rounding(violation, at.terms)
+        sums.primal += violation * violation
+        sums.worst = larger(sums.worst, violation / (at.unit + at.terms))
+    if size <= ROUNDING * at.multiplier_terms < INFINITY:
+        # Its sign is rounding error, and so picks no bound. Priced at 1e15, it would decide the gap.
+        sums.value += at.multiplier * at.value
+    elif fabs(bound) < INFINITY:
+        sums.value += at.multiplier * bound
+    else:
+        sums.doubt += size * fabs(at.value)
+        size = beyond_rounding(size, at.multiplier_terms)
+        sums.dual += size * size
+        sums.worst_dual = larger(sums.worst_dual, size / (at.multiplier_unit + at.multiplier_terms))
+
+
+cdef inline double finite_size(double bound) noexcept nogil:
+    return fabs(bound) if fabs(bound) < INFINITY else 0.0
+
+
+cdef inline double least_positive(double least, double size) noexcept nogil:
+    return size if 0 < size < least else least
+
+
+cdef inline double or_one(double size) noexcept nogil:
+    return size if 0 < size < INFINITY else 1.0
+
+
+@cython.final
+cdef class PointMeasures:
+    """Holds the sizes of a model's data, which all points share."""
+
+    cdef object lp, cones
+    cdef const int[::1] start, index
+    cdef const double[::1] value, c, row_lower, row_upper, lower, upper
+    cdef double[::1] row_largest, column_largest  # coefficient, or 1 where there is none
+    cdef double[::1] trace  # each column's least trace coefficient over its row's largest, or infinity
+    cdef readonly double b_norm, c_norm
+    cdef double least_amount  # the least value of a column that a nonzero side or bound suggests
+    cdef double least_price  # the same for a dual, from the costs
+    cdef double least_cost, least_curvature, largest_cost
+
+    def __init__(self, lp, cones):
+        self.lp, self.cones = lp, cones
+        self.start, self.index, self.value, self.c = lp.A.start, lp.A.index, lp.A.value, lp.c
+        self.row_lower, self.row_upper = lp.row_lower, lp.row_upper
+        self.lower, self.upper = lp.column_lower, lp.column_upper
+        self.row_largest, self.column_largest = np.zeros(lp.A.rows), np.zeros(lp.A.columns)
+        self.trace = np.empty(lp.A.columns)
+        self.least_amount = self.least_price = self.least_cost = self.least_curvature = INFINITY
+        with nogil:
+            self.find_largest_coefficients()
+            self.survey_rows()
+            self.survey_columns()
+        if lp.P is not None:
+            self.largest_cost = max(self.largest_cost, np.abs(lp.P.value).max())
+            diagonal = lp.P.value[lp.P.index == lp.P.entry_columns()]
+            self.least_curvature = np.abs(diagonal).min(initial=INFINITY)
+
+    cdef void find_largest_coefficients(self) noexcept nogil:
+        cdef Py_ssize_t i, j, k
+        cdef double largest
+        for j in range(self.c.shape[0]):
+            largest = 0
+            for k in range(self.start[j], self.start[j + 1]):
+                i = self.index[k]
+                largest = max(largest, fabs(self.value[k]))
+                self.row_largest[i] = max(self.row_largest[i], fabs(self.value[k]))
+            self.column_largest[j] = or_one(largest)
+
+    cdef void survey_rows(self) noexcept nogil:
+        cdef Py_ssize_t i
+        cdef double lower, upper
+        for i in range(self.row_largest.shape[0]):
+            lower, upper = finite_size(self.row_lower[i]), finite_size(self.row_upper[i])
+            self.b_norm += max(lower, upper) ** 2
+            if self.row_largest[i] > 0:
+                self.least_amount = least_positive(self.least_amount, lower / self.row_largest[i])
+                self.least_amount = least_positive(self.least_amount, upper / self.row_largest[i])
+        self.b_norm = sqrt(self.b_norm)
+
+    cdef void survey_columns(self) noexcept nogil:
+        cdef Py_ssize_t j, k
+        cdef double cost, share
+        for j in range(self.c.shape[0]):
+            cost = fabs(self.c[j])
+            self.c_norm += cost * cost
+            self.largest_cost = max(self.largest_cost, cost)
+            self.least_cost = least_positive(self.least_cost, cost)
+            self.least_price = least_positive(self.least_price, cost / self.column_largest[j])
+            self.least_amount = least_positive(self.least_amount, fabs(self.lower[j]))
+            self.least_amount = least_positive(self.least_amount, fabs(self.upper[j]))
+            self.trace[j] = INFINITY
+            for k in range(self.start[j], self.start[j + 1]):
+                if fabs(self.value[k]) < TRACE * self.column_largest[j]:
+                    share = fabs(self.value[k]) / self.row_largest[self.index[k]]
+                    if NEGLIGIBLE_TRACE < share < min(TRACE, self.trace[j]):
+                        self.trace[j] = share
+        self.c_norm = sqrt(self.c_norm)
+
+    def measure(self, const double[::1] x, const double[::1] y):
+        """The reduced costs, the rows' activities, and a dictionary of sums."""
+        cdef const int[::1] start = self.start, index = self.index
+        cdef const double[::1] value = self.value, c = self.c
+        rows, reduced_costs = np.zeros((2, y.shape[0])), np.empty(x.shape[0])
+        cdef double[::1] activity = rows[0], row_terms = rows[1], z = reduced_costs
+        cdef const unsigned char* in_cone = marks_of(self.cones)
+        cdef bint quadratic = self.lp.P is not None
+        cdef double[:, ::1] Px = quadratic_terms(self.lp.P, x) if quadratic else None
+        cdef double[::1] z_terms = np.empty(x.shape[0])
+        cdef Sums sums = Sums(0, 0, 0, 0, 0, 0)
+        cdef Constraint at
+        cdef double amount = typical(x, self.least_amount), price = typical(y, self.least_price)
+        cdef double amount_unit = min(amount, 1), price_unit = min(price, 1)
+        cdef double cost_unit = min(or_one(self.largest_cost), 1)
+        cdef double linear = 0, half = 0, objective_terms = 0, dual_terms = 0, Px_norm = 0
+        cdef double priced, size, term, shortfall = 0, hidden = 0
+        cdef Py_ssize_t i, j, k
+        with nogil:
+            for j in range(x.shape[0]):
+                priced, size = 0, fabs(c[j])
+                for k in range(start[j], start[j + 1]):
+                    i, term = index[k], value[k] * x[j]
+                    priced += value[k] * y[i]
+                    size += fabs(value[k] * y[i])
+                    activity[i] += term
+                    row_terms[i] += fabs(term)
+                z[j] = c[j] - priced
+                linear += c[j] * x[j]
+                objective_terms += fabs(c[j] * x[j])
+                if quadratic:
+                    z[j] += Px[j, 0]
+                    size += Px[j, 1]
+                    half += x[j] * Px[j, 0] / 2
+                    objective_terms += fabs(x[j]) * Px[j, 1] / 2
+                    Px_norm += Px[j, 0] * Px[j, 0]
+                z_terms[j] = size
+                at = Constraint(
+                    x[j], fabs(x[j]), z[j], size, amount_unit,
+                    min(cost_unit, self.column_largest[j] * price_unit),
+                )
+                account(&sums, at, self.lower[j], self.upper[j])
+            for i in range(y.shape[0]):
+                dual_terms += fabs(y[i]) * row_terms[i]
+                if in_cone and in_cone[i]:
+                    continue
+                size = or_one(self.row_largest[i])
+                at = Constraint(
+                    activity[i], row_terms[i], y[i], fabs(y[i]), min(1, size * amount_unit),
+                    min(cost_unit, price_unit),
+                )
+                account(&sums, at, self.row_lower[i], self.row_upper[i])
+                term = violation_of(activity[i], self.row_lower[i], self.row_upper[i])
+                shortfall += beyond_rounding(term, row_terms[i]) / size
+            # Violations can add up along a network to supply what a trace coefficient asks for. So a share
+            # `shortfall / (trace * x)` of that column may be unfounded, with the value that passes through it.
+            for j in range(x.shape[0]):
+                hidden = larger(hidden, z_terms[j] * min(fabs(x[j]), shortfall / self.trace[j]))
+        if in_cone:
+            self.add_cones(&sums, rows, y, amount_unit, min(cost_unit, price_unit))
+        return reduced_costs, rows[0], {
+            "objective": linear + half + self.lp.offset,
+            "dual_objective": sums.value - half + self.lp.offset,
+            "primal_residual": sqrt(sums.primal) / (1 + self.b_norm),
+            "dual_residual": sqrt(sums.dual) / (1 + larger(self.c_norm, sqrt(Px_norm))),
+            "worst_violation": sums.worst,
+            "worst_dual_violation": sums.worst_dual,
+            "objective_error": sums.doubt,
+            "trace_error": hidden,
+            "objective_terms": objective_terms,
+            "objective_rounding": ROUNDING * dual_terms,
+            "objective_unit": min(self.least_cost * amount, self.least_curvature * amount * amount),
+        }
+
+    cdef int add_cones(self, Sums* sums, rows, y, double amount_unit, double price_unit) except -1:
+        cdef Sums more
+        more.primal, more.dual, more.value, more.doubt, more.worst, more.worst_dual = self.cones.point(
+            rows[0], rows[1], np.asarray(self.row_largest), np.asarray(y), amount_unit, price_unit, ROUNDING
+        )
+        sums.primal += more.primal
+        sums.dual += more.dual
+        sums.value += more.value
+        sums.doubt += more.doubt
+        sums.worst = larger(sums.worst, more.worst)
+        sums.worst_dual = larger(sums.worst_dual, more.worst_dual)
+        return 0
+
+
+cdef double typical(const double[::1] values, double least) noexcept nogil:
+    """The mean size of the values. Where they all vanish, the `least` size in the data stands in, or 1."""
+    cdef double total = 0
+    cdef Py_ssize_t k
+    for k in range(values.shape[0]):
+        total += fabs(values[k])
+    return max(total / max(values.shape[0], 1), or_one(least))
