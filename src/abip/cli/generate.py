@@ -8,8 +8,8 @@ import click
 from threadpoolctl import threadpool_limits
 
 from abip.cli.model_files import plan_output, show_model
-from abip.cli.screen import Silent, open_screen
-from abip.data.generators import basis_pursuit, covariance, lasso, pagerank, random_lp, samples, svm
+from abip.cli.screen import Screen, Silent, open_screen
+from abip.data.generators import awkward, basis_pursuit, covariance, lasso, pagerank, random_lp, samples, svm
 from abip.data.generators.instance import Instance
 from abip.errors import MemoryLimitError
 from abip.io.atomic import is_standard_output
@@ -18,7 +18,7 @@ from abip.io.writing import MODEL_WRITERS, write_model
 
 @click.group("generate", subcommand_metavar="FAMILY [OPTIONS] -o FILE")
 def command() -> None:
-    """Write a random model of any size, from a family of the ABIP papers.
+    """Write a random model of any size, from a family of the ABIP papers, or an awkward test model.
 
     The same options and seed give the same file.
     """
@@ -37,8 +37,7 @@ def _family(make: Callable[..., Instance]) -> click.Command:
         except MemoryError:
             raise MemoryLimitError("a model of these sizes does not fit in memory") from None
         show_model(instance.problem, path, screen)
-        if instance.optimum is not None:
-            screen.field("Optimum", f"{instance.optimum:.12g}")
+        _show_answer(instance, screen)
         with screen.busy("writing"):
             for warning in write_model(instance.problem, path, kind):
                 screen.warn(warning)
@@ -51,6 +50,16 @@ def _family(make: Callable[..., Instance]) -> click.Command:
         click.Option(["--output-format"], type=click.Choice(MODEL_WRITERS), help="Overrule FILE's ending."),
     ]
     return family
+
+
+def _show_answer(instance: Instance, screen: Screen) -> None:
+    if isinstance(instance, awkward.AwkwardInstance):
+        screen.field("Changes", ", ".join(instance.changes) or "none")
+        screen.field("Status", str(instance.status))
+    if instance.optimum is not None:
+        screen.field("Optimum", f"{instance.optimum:.12g}")
+        if isinstance(instance, awkward.AwkwardInstance):
+            screen.field("Accuracy", f"{instance.accuracy:.1e}, relative")
 
 
 _rows = click.option("--rows", type=int, required=True)
@@ -131,3 +140,28 @@ def _lasso(**options: Any) -> Instance:
 def _svm(**options: Any) -> Instance:
     """A linear support vector machine, as a QP."""
     return svm.random_svm(**options)
+
+
+@_family
+@click.option("--kind", type=click.Choice(awkward.KINDS))
+@click.option("--size", type=int, help="Columns before the changes, or periods of a chain.")
+@click.option("--status", type=click.Choice(awkward.STATUSES))
+@click.option(
+    "--change",
+    "changes",
+    type=click.Choice([*awkward.CHANGES, "none"]),
+    metavar="NAME",
+    multiple=True,
+    help=f"May be repeated: {', '.join(awkward.CHANGES)}; or none.",
+)
+@click.option("--severity", default=1.0, show_default=True, help="From 0 to 1; scales the extreme exponents.")
+def _awkward(changes: tuple[str, ...], **options: Any) -> Instance:
+    """A badly scaled LP, QP or SOCP with a known answer.
+
+    The seed draws the kind, size, status and changes that are not given. An SOCP needs a .cbf file, which
+    cannot hold a QP.
+    """
+    if "none" in changes and len(set(changes)) > 1:
+        raise click.UsageError("--change none cannot be combined with other changes")
+    named = [name for name in changes if name != "none"]
+    return awkward.awkward(changes=named if changes else None, **options)

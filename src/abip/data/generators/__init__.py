@@ -1,1 +1,1 @@
-"""The random families of the ABIP papers: one module each, seeded, at any size."""
+"""The random families of the ABIP papers, and awkward models with known answers. All are seeded."""
