@@ -12,7 +12,7 @@ from abip import Status
 from abip.data.generators.awkward import CHANGES, KINDS, STATUSES, awkward
 from abip.errors import SettingsError
 
-MILD = 0.2  # the severity at which the peers' absolute tolerances still decide the objective
+MILD = 0.15  # the severity at which the peers' absolute tolerances still decide the objective
 ROUNDING = 1e-8  # of the terms of a sum, for data that is exact in float64
 FLOAT32 = 2.0**-23
 
@@ -33,8 +33,9 @@ def hessian(problem):
 
 
 def assert_in_cones(problem, vector):
-    """Both cones are `2tu >= |v|^2`: for a second-order cone, `t` and `2u` are its first two entries' sum and
-    difference. This form does not let a large head hide a violation.
+    """Tests each cone in the form `2tu >= |v|^2`, in which a large head cannot hide a violation.
+
+    For a second-order cone, `t` and `2u` are the sum and the difference of its first two entries.
     """
     for cone in problem.cones:
         first, second, *tail = vector[cone.start : cone.start + cone.size]

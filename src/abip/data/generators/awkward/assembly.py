@@ -35,7 +35,7 @@ def assemble(model: Builder, units: Units, draws: Draws, name: str) -> Assembled
     factor = sense * units.objective
     cones, mix, dual_mix = _write_cones(model, draws)
     per_column = diags_array(1 / units.columns)
-    row_lower = mix @ _scaled([row.lower for row in model.rows], units.rows)
+    row_lower = np.asarray(mix @ _scaled([row.lower for row in model.rows], units.rows))
     row_upper = _scaled([row.upper for row in model.rows], units.rows)
     _fit_ranges(row_lower, row_upper)
     column_lower = _scaled([column.lower for column in model.columns], units.columns)
@@ -58,7 +58,7 @@ def assemble(model: Builder, units: Units, draws: Draws, name: str) -> Assembled
         problem,
         objective=factor * model.objective(),
         x=model.values() * units.columns,
-        y=dual_mix @ (factor * model.multipliers() / units.rows),
+        y=np.asarray(dual_mix @ (factor * model.multipliers() / units.rows)),
         primal_ray=np.array([column.ray for column in model.columns]) * units.columns,
         dual_ray=dual_mix @ (np.array([row.ray for row in model.rows]) / units.rows),
     )
@@ -89,8 +89,10 @@ def _write_cones(
 
 def _scaled(bounds: list[float], factors: Floats) -> Floats:
     """Only idle bounds can pass `LARGEST_NUMBER`, and they are still idle when cut back to it."""
-    scaled = np.array(bounds) * factors
-    return np.where(np.isinf(scaled), scaled, np.clip(scaled, -LARGEST_NUMBER, LARGEST_NUMBER))
+    scaled: Floats = np.array(bounds) * factors
+    finite = np.isfinite(scaled)
+    scaled[finite] = np.clip(scaled[finite], -LARGEST_NUMBER, LARGEST_NUMBER)
+    return scaled
 
 
 def _fit_ranges(lower: Floats, upper: Floats) -> None:

@@ -110,7 +110,7 @@ class Builder:
     def objective(self) -> float:
         # c'x + x'Px / 2 = (c + Px)'x - x'Px / 2.
         x = self.values()
-        return float(self.gradient() @ x - x @ (self.quadratic() @ x) / 2)
+        return float(self.gradient() @ x - x @ np.asarray(self.quadratic() @ x) / 2)
 
     def objective_terms(self) -> float:
         """To first order, relative changes of `e` in the data move the optimum by at most `e` times this."""

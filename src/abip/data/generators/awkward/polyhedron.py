@@ -74,7 +74,7 @@ def planted_polyhedron(draws: Draws, columns: int, *, curved: bool) -> Polyhedro
         column = model.columns[index]
         side = _degenerate_side(interior[index]) if column.value == 0 else 0
         column.lower, column.upper = _bounds(draws, column.value, side)
-    rates = model.matrix() @ interior
+    rates = np.asarray(model.matrix() @ interior)
     for index in range(len(plan.basic), plan.rows):
         side = _degenerate_side(rates[index]) if index in tight else 0
         _bound_other_row(model, draws, plan, model.rows[index], side, index in tight)
@@ -187,7 +187,7 @@ def _degenerate_side(rate: float) -> int:
 
 def _zero_some_costs(model: Builder, draws: Draws, plan: _Plan) -> None:
     """A cost is zero if the reduced cost is `-A'y`, which is allowed where that has the same sign."""
-    wanted = -(model.matrix().T @ model.multipliers())
+    wanted = -np.asarray(model.matrix().T @ model.multipliers())
     for index in plan.nonbasic:
         column = model.columns[index]
         if column.reduced_cost and wanted[index] / column.reduced_cost > 0.1 and draws.chance(0.7):
