@@ -9,15 +9,16 @@ import abip
 
 ROOT = Path(abip.__file__).parent
 LAYERS = {
-    "interfaces": 9,  # borrows the log of the command line
-    "cli": 8,
-    "bench": 7,
-    "data": 6,
-    "learning": 5,
-    "pipeline": 4,
-    "presolve": 3,
-    "solver": 3,
-    "io": 3,
+    "interfaces": 10,  # borrows the log of the command line
+    "cli": 9,
+    "bench": 8,
+    "data": 7,
+    "learning": 6,
+    "pipeline": 5,
+    "presolve": 4,
+    "transforms": 4,
+    "solver": 4,
+    "io": 4,
     "verdict": 3,
     "linalg": 2,
 }

@@ -25,6 +25,7 @@ class Status(StrEnum):
 
 
 CONCLUSIONS = frozenset({Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED, Status.INFEASIBLE_OR_UNBOUNDED})
+ROUNDED_DATA = "rounded data: "  # opens each warning that says how a solve changed the model's numbers
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

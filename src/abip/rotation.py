@@ -1,7 +1,7 @@
 """Finds the second-order cones that stand for rotated cones, and states them as such.
 
-Modelling tools write `|x|^2 <= t` as `|(1 - t, 2x)| <= 1 + t`. With a large `t`, the head and one entry of the
-tail agree in nearly all their digits, and `x` hardly shows in the distance from the cone. But
+Modelling tools write `|x|^2 <= t` as `|(1 - t, 2x)| <= 1 + t`. With a large `t`, the head and one entry of
+the tail agree in nearly all their digits, and `x` hardly shows in the distance from the cone. But
 
     s0 >= |(s1, w)|   if and only if   2uv >= |w|^2 and u, v >= 0,
 
@@ -93,6 +93,8 @@ def _cancelling_rows(lp: LinearProgram) -> tuple[Indices, Indices]:
     weights = 2 + np.sin(np.arange(lp.A.columns))
     sums = np.bincount(lp.A.index, np.abs(lp.A.value) * weights[lp.A.entry_columns()], lp.A.rows)
     constants = np.abs(lp.row_lower)
-    matches = (sums[tail] == sums[head]) & ((sums[head] > 0) | (constants[tail] > CANCELLING * constants[head]))
+    matches = (sums[tail] == sums[head]) & (
+        (sums[head] > 0) | (constants[tail] > CANCELLING * constants[head])
+    )
     heads, first = np.unique(head[matches], return_index=True)
     return heads, tail[matches][first].astype(np.int32)

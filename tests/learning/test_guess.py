@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from abip import lasso
+from abip.clock import Clock
 from abip.data.generators.lasso import lasso_data
 from abip.learning import guess
 from abip.learning.samples import squared_norms
@@ -11,7 +12,7 @@ from abip.learning.samples import squared_norms
 def test_the_guess_brackets_the_optimum(centre):
     X, y, alpha = lasso_data(100, 300, 0.3)
     X, y = X / (200 * alpha), y - y.mean()
-    coef, residual = guess.rough_lasso(X, y, squared_norms(X), centre)
+    coef, residual = guess.rough_lasso(X, y, squared_norms(X), centre, Clock())
     left = y - X @ coef + centre * (X @ coef).mean()
     lower, upper = residual @ (y - residual / 2), left @ left / 2 + np.abs(coef).sum()
     assert np.abs(residual @ X).max() <= 1 + 1e-12

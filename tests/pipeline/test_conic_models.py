@@ -10,7 +10,7 @@ from support import conic_referee
 import abip
 from abip import pipeline
 from abip.events import Planned
-from abip.linalg import convexity
+from abip.verdict import convexity
 
 INF = np.inf
 SHAPES = {"quadratic": {"orders": ()}, "cones": {"quadratic": False}, "both": {}}
@@ -50,7 +50,7 @@ def test_a_convexity_test_that_the_time_limit_stopped_is_not_run_again():
     root = sp.eye_array(order) + sp.eye_array(order, k=1) + sp.eye_array(order, k=2)
     problem = abip.Problem(A=np.zeros((0, order)), c=np.ones(order), P=root.T @ root)
     assert abip.solve(problem, time_limit=0).status == "time_limit"
-    assert problem not in convexity._warnings
+    assert problem not in convexity._tested
 
 
 @pytest.mark.parametrize("presolve", [True, False])

@@ -10,7 +10,7 @@ from support.random_lp import planted_lp
 import abip
 from abip import pipeline
 from abip.events import Notice, Progress
-from abip.pipeline import stages
+from abip.pipeline import trial
 
 INF = np.inf
 
@@ -127,9 +127,9 @@ def test_ctrl_c_keeps_the_point_and_restores_the_handler(flow):
 
 
 def test_a_false_claim_of_presolve_is_caught(flow, monkeypatch):
-    real, events = stages.presolve, []
+    real, events = trial.presolve, []
     monkeypatch.setattr(
-        stages, "presolve", lambda lp, clock: replace(real(lp, clock), dual_ray=np.ones(lp.A.rows))
+        trial, "presolve", lambda lp, clock: replace(real(lp, clock), dual_ray=np.ones(lp.A.rows))
     )
     result = pipeline.run(flow[0], abip.Settings(), events.append)
     referee.assert_optimal(flow[0], result, 1e-6)

@@ -16,8 +16,9 @@ from abip import pipeline
 from abip.events import Notice, Planned
 from abip.io.solutions import write_solution
 from abip.linalg.cholesky import reuse
-from abip.pipeline import stages
+from abip.pipeline import trial
 from abip.result import Answer
+from abip.solver.method import Outcome
 
 INF = np.inf
 
@@ -155,12 +156,12 @@ def test_a_start_that_comes_with_a_structured_solver_is_trusted(model, solved):
 
 
 def test_a_start_that_leads_nowhere_is_dropped(model, solved, monkeypatch):
-    real = stages.METHODS["abip"]
+    real = trial.METHODS["abip"]
 
-    def failing(form, termination, context):
-        return abip.Status.NUMERICAL_ERROR if context.start else real(form, termination, context)
+    def failing(task, context):
+        return Outcome(abip.Status.NUMERICAL_ERROR, used_start=True) if task.start else real(task, context)
 
-    monkeypatch.setitem(stages.METHODS, "abip", failing)
+    monkeypatch.setitem(trial.METHODS, "abip", failing)
     result, log = logged(changed(model), solved)
     referee.assert_optimal(changed(model), result, 1e-6)
     assert "starting again without it" in log
@@ -208,7 +209,7 @@ def test_the_ordering_of_another_matrix_is_not_reused():
 
 def test_a_result_keeps_no_model_alive_and_can_be_pickled(model):
     problem = replace(model)
-    result, program = abip.solve(problem), weakref.ref(problem._minimization)
+    result, program = abip.solve(problem), weakref.ref(problem.A.data)
     del problem
     gc.collect()
     assert program() is None

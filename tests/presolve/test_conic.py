@@ -122,7 +122,7 @@ def test_an_optimum_comes_back_optimal_and_every_rule_takes_part():
         whole_x, whole_y = reduction.restore(x, y)
         assert kkt_error(original, whole_x, whole_y) < 1e-5, seed
         assert objective(original, whole_x) == pytest.approx(objective(left, x), abs=1e-5), seed
-        assert kkt_error(left, *reduction.reduce(whole_x, whole_y)) < 1e-5, seed
+        assert kkt_error(left, *reduction.forward(whole_x, whole_y)) < 1e-5, seed
         fired.update(rule.rule for rule in reduction.rules if rule.rows or rule.columns or rule.nonzeros)
         checked, fixed = (
             checked + 1,
@@ -188,4 +188,4 @@ def test_a_model_of_cones_alone_is_not_copied():
     )
     reduction = presolve(problem._minimization, Clock())
     assert reduction.idle
-    assert reduction.lp.A is problem._minimization.A
+    assert reduction.lp.A.value is problem.A.data

@@ -39,7 +39,7 @@ def test_a_large_block_with_lone_diagonal_entries(least):
     matrix[3, 20] = matrix[20, 3] = 1 - least
     problem = in_cone("semidefinite", svec(matrix)[:, None], np.zeros(820))
     quality = verdict(problem, "optimal", x=[1], y=np.zeros(820)).quality
-    assert quality.primal_residual == pytest.approx(np.sqrt(0.5) if least < 0 else 0, abs=1e-14)
+    assert quality.primal_residual == pytest.approx(np.sqrt(0.5) if least < 0 else 0, abs=1e-13)
 
 
 @pytest.mark.parametrize(

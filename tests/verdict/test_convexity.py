@@ -3,7 +3,7 @@ import pytest
 import scipy.sparse as sp
 
 from abip import AbipError, Problem
-from abip.linalg.convexity import require_convex
+from abip.verdict.convexity import require_convex
 
 
 def objective(P, maximize=False):

@@ -104,4 +104,6 @@ def _show_measures(verifier: Verifier, claim: Claim, quality: Quality, screen: S
         ("bound", problem.column_names, bounds),
     ):
         if violations.max(initial=0) > 0:
-            screen.field(f"Worst {kind}", f"{names[int(violations.argmax())]} is off by {violations.max():.1e}")
+            screen.field(
+                f"Worst {kind}", f"{names[int(violations.argmax())]} is off by {violations.max():.1e}"
+            )

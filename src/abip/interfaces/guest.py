@@ -1,5 +1,6 @@
 """A solve on behalf of another library."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -8,9 +9,11 @@ import numpy as np
 from abip import pipeline
 from abip.events import Callback
 from abip.problem import Problem
-from abip.result import Answer, Result, Status
+from abip.result import ROUNDED_DATA, Answer, Result, Status
 from abip.settings import Settings
-from abip.verdict import verify
+from abip.verdict import Verifier, verify
+
+_HOSTS_CALLER = 3  # the stack level of the code that called the plug-in
 
 
 def solve(
@@ -21,9 +24,16 @@ def solve(
     start: Answer | None = None,
     callback: Callback | None = None,
 ) -> Result:
-    """`show` is given each line of the log that `abip solve` would print."""
+    """`show` is given each line of the log that `abip solve` would print.
+
+    Without a log, a change of the model's numbers becomes a Python warning, since the host shows no others.
+    """
     if show is None:
-        return pipeline.run(problem, settings, start=start, callback=callback)
+        result = pipeline.run(problem, settings, start=start, callback=callback)
+        for warning in result.warnings:
+            if warning.startswith(ROUNDED_DATA):
+                warnings.warn(f"abip: {warning}", stacklevel=_HOSTS_CALLER)
+        return result
     from abip.cli.log import Log
     from abip.cli.model_files import show_model
     from abip.cli.screen import Relay
@@ -55,6 +65,11 @@ def is_feasible(problem: Problem, result: Result, settings: Settings) -> bool:
 def is_optimal(problem: Problem, result: Result, tol: float) -> bool:
     """Whether the result's point would have been accepted at `tol`."""
     return verify(problem, replace(result, status=Status.OPTIMAL), tol).holds
+
+
+def may_be_feasible(problem: Problem, result: Result, share: float) -> bool:
+    """Whether a proof of infeasibility leaves open that widening the bounds by this share would help."""
+    return result.dual_ray is None or Verifier(problem).measure_dual_ray(result.dual_ray).margin < share
 
 
 def integer_refusal(count: int, remedy: str) -> str:

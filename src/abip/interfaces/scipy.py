@@ -10,9 +10,17 @@ from scipy.optimize import OptimizeResult
 from abip.errors import ModelError, SettingsError
 from abip.events import Progress
 from abip.interfaces import guest
-from abip.interfaces.scipy_arguments import relaxed_bounds, to_problem, to_settings, vector
+from abip.interfaces.scipy_arguments import (
+    FEASIBILITY_TOL,
+    has_tolerance,
+    relaxed_bounds,
+    to_problem,
+    to_settings,
+    vector,
+)
 from abip.problem import Problem
 from abip.result import Result, Status
+from abip.settings import Settings
 
 _OUTCOMES = {
     Status.OPTIMAL: (0, "Optimization terminated successfully."),
@@ -25,6 +33,7 @@ _OUTCOMES = {
     Status.NUMERICAL_ERROR: (4, "Numerical difficulties encountered."),
 }
 _PARTS = ("ineqlin", "eqlin", "lower", "upper")
+_NARROW = 10 * FEASIBILITY_TOL  # the most that a solve at that tolerance widens the bounds
 _Fields: Any = OptimizeResult  # a dict with attributes, whose keywords SciPy's stubs leave out
 
 
@@ -64,9 +73,21 @@ def linprog(
     watcher = None if callback is None else _Watcher(callback)
     start = None if x0 is None else guest.guess(x0)
     result = guest.solve(problem, settings, show=show, start=start, callback=watcher)
+    is_infeasible = result.status is Status.INFEASIBLE
+    if is_infeasible and not has_tolerance(chosen) and guest.may_be_feasible(problem, result, _NARROW):
+        settings = replace(settings, tol=FEASIBILITY_TOL, **_what_is_left(settings, result))
+        second = guest.solve(problem, settings, show=show, callback=watcher)
+        if second.status in (Status.OPTIMAL, Status.UNBOUNDED, Status.INTERRUPTED):
+            result = replace(second, iterations=result.iterations + second.iterations)
     if result.status is Status.INTERRUPTED and not (watcher and watcher.stopped):
         raise KeyboardInterrupt  # SciPy has no status for Ctrl-C, and a loop of solves must end on it
     return _report(problem, result, 0 if b_ub is None else np.size(b_ub))
+
+
+def _what_is_left(settings: Settings, result: Result) -> dict[str, Any]:
+    """The limits for a second solve."""
+    seconds = None if settings.time_limit is None else max(settings.time_limit - result.solve_seconds, 0)
+    return {"time_limit": seconds, "iteration_limit": settings.iteration_limit - result.iterations}
 
 
 class _Watcher:

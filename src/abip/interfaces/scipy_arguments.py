@@ -16,6 +16,7 @@ from abip.problem import Problem
 from abip.settings import METHODS, Settings
 
 TOL = 1e-8  # SciPy's default for its interior-point method; code written for it expects as many digits
+FEASIBILITY_TOL = 1e-7  # SciPy's default for violations, which admits data that were rounded to float32
 SCIPY_METHODS = ("highs", "highs-ipm", "interior-point")
 SIMPLEX_METHODS = ("highs-ds", "simplex", "revised simplex")
 _TOLERANCES = (
@@ -48,6 +49,10 @@ def to_settings(method: object, options: Mapping[str, Any]) -> Settings:
         text = f"abip ignores these options: {', '.join(map(str, given))}"
         warnings.warn(text, OptimizeWarning, stacklevel=_CALLER)
     return Settings()._with(chosen)
+
+
+def has_tolerance(options: Mapping[str, Any]) -> bool:
+    return any(options.get(key) is not None for key in _TOLERANCES)
 
 
 def to_problem(c: Any, ub: tuple[Any, Any], eq: tuple[Any, Any], bounds: Any) -> Problem:

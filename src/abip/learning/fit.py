@@ -43,7 +43,9 @@ class Fit:
         return values if self.classes is None else self.classes[(values > 0).astype(int)]
 
 
-def solve_structured(problem: Problem, settings: Settings, clock: Clock, start: Answer | None = None) -> Result:
+def solve_structured(
+    problem: Problem, settings: Settings, clock: Clock, start: Answer | None = None
+) -> Result:
     return pipeline.run(problem, settings, start=start, structured=_direct_solver, clock=clock)
 
 

@@ -15,7 +15,9 @@ MOST_STEPS = 40  # more would cost what they can save
 FIRST_LENGTH, LENGTHENING = 0.25, 1.1  # of a step, against the length that suits orthogonal features
 
 
-def rough_lasso(X: Samples, y: Floats, norms: Floats, centre: bool, clock: Clock) -> tuple[Floats, Floats] | None:
+def rough_lasso(
+    X: Samples, y: Floats, norms: Floats, centre: bool, clock: Clock
+) -> tuple[Floats, Floats] | None:
     """For `min |y - X w|^2 / 2 + |w|_1`: the coefficients, and a residual that is feasible in the dual.
 
     `norms` are the features' squared norms. With `centre` there is an intercept, and `y` sums to zero.

@@ -68,7 +68,9 @@ def lasso(X: Any, y: Any, alpha: float = 1.0, *, fit_intercept: bool = True, **s
     return Fit(status=result.status, objective=least / samples, intercept=intercept, coef=coef, result=result)
 
 
-def _solve_dual(X: Samples, y: Floats, norms: Floats, balanced: bool, settings: Settings, clock: Clock) -> Result:
+def _solve_dual(
+    X: Samples, y: Floats, norms: Floats, balanced: bool, settings: Settings, clock: Clock
+) -> Result:
     start = None
     if guess := rough_lasso(X, y, norms, balanced, clock):
         coef, residual = guess

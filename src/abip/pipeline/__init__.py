@@ -109,7 +109,9 @@ def _refuse_unsupported(problem: Problem, method: str) -> None:
         )
 
 
-def _verified_finding(problem: Problem, context: Context, start: Answer | None) -> tuple[Finding, dict[str, Any]]:
+def _verified_finding(
+    problem: Problem, context: Context, start: Answer | None
+) -> tuple[Finding, dict[str, Any]]:
     """The final gate. A conclusion that does not hold on the model as read becomes `numerical_error`."""
     try:
         verifier = Verifier(problem, context.clock)

@@ -3,13 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from abip.result import CONCLUSIONS, Answer, Status
 from abip.solver.method import Fallback, Outcome
-from abip.solver.standard_form import SECOND_SCALING, Scaling
+from abip.solver.scales import LARGE_DATA_SCALING, LARGE_DUALS_SCALING, Scaling
 from abip.solver.termination import Candidate
+from abip.transforms.bounds import Widening
 
-WIDENING_PER_MARGIN = 2.0  # leaves the widened model an interior as thick as the change
-MOST_WIDENINGS = 3
+# A ray shows the least widening that could help. Twice that leaves the widened model an interior.
+WIDENING_PER_MARGIN = 2.0
+WIDENING_GROWTH = 10.0  # after a widening that was too small
+LEAST_WIDENING = 1e-13  # a smaller residual is rounding in the method, and not in the data
+IN_CONFLICT = 1e-6  # of a ray's largest entry: a row with a smaller multiplier is not widened at first
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +26,7 @@ class Attempt:
     presolve: bool
     use_start: bool = False
     feasibility_only: bool = False  # the objective is dropped
-    widening: float = 0.0  # the share of their size by which sides and bounds move outwards
+    widening: Widening | None = None
     fallback: Fallback | None = None  # goes on with the last attempt's form, instead of making a new one
     notice: str | None = None  # tells the log why it is made
 
@@ -32,66 +38,89 @@ class Trial:
     attempt: Attempt
     outcome: Outcome
     method: str  # "presolve" or "start" if no method was needed
-    presolve_changed: bool = False
+    presolve_changed: bool = False  # the attempt stalled on a model that presolve had changed
 
 
 def next_attempt(trials: Sequence[Trial], tol: float, most_widening: float) -> Attempt | None:
     """What to try after these trials, or `None` if the solve is over."""
     last = trials[-1]
-    status = last.outcome.status
-    again = replace(last.attempt, use_start=False, fallback=None)
-    afresh = replace(trials[0].attempt, use_start=False, widening=last.attempt.widening)
-    if status is Status.NUMERICAL_ERROR:
-        if remedy := _remedy(last, again):
-            return remedy
-        best = _best_point(trials)
-        if last.attempt.feasibility_only or (best is not None and _is_feasible(best, tol)):
-            return None
-        notice = "No feasible point was found; looking for a proof that there is none."
-        return replace(afresh, feasibility_only=True, notice=notice)
-    if status is Status.INFEASIBLE_OR_UNBOUNDED and not last.attempt.feasibility_only:
+    status, attempt = last.outcome.status, last.attempt
+    afresh = replace(trials[0].attempt, use_start=False, widening=attempt.widening)
+    if status is Status.INFEASIBLE and last.outcome.candidate is not None:
+        return _after_proof(last.outcome.candidate, afresh, most_widening)
+    if status is Status.INFEASIBLE_OR_UNBOUNDED and not attempt.feasibility_only:
         notice = "The objective improves without end along a ray; looking for a feasible point."
         return replace(afresh, feasibility_only=True, notice=notice)
-    if status is Status.INFEASIBLE and last.outcome.candidate is not None:
-        margin = last.outcome.candidate.margin
-        widening = min(WIDENING_PER_MARGIN * margin, most_widening)
-        tried = {trial.attempt.widening for trial in trials}
-        if widening > max(margin, *tried) and len(tried) <= MOST_WIDENINGS:
-            notice = f"The model is infeasible by only {margin:.1e} of its sides and bounds; widening them."
-            return replace(afresh, widening=widening, notice=notice)
+    if status is not Status.NUMERICAL_ERROR:
+        return None
+    if (remedy := _remedy(last)) or attempt.feasibility_only:
+        return remedy
+    infeasibility = _least_infeasibility(trials)
+    if infeasibility > tol:
+        notice = "No feasible point was found; looking for a proof that there is none."
+        return replace(afresh, feasibility_only=True, notice=notice)
+    # A model that is infeasible by less than the method can prove has duals that grow without end.
+    share = most_widening * min(1.0, WIDENING_PER_MARGIN * infeasibility / tol)
+    if attempt.widening is None and share > LEAST_WIDENING:
+        notice = "The model may be slightly infeasible; widening its sides and bounds."
+        return replace(afresh, widening=Widening(share), notice=notice)
     return None
 
 
-def _remedy(stalled: Trial, again: Attempt) -> Attempt | None:
-    """For an attempt that ended with `numerical_error`."""
+def _remedy(stalled: Trial) -> Attempt | None:
+    """Another way to solve the same model, after `numerical_error`."""
+    again = replace(stalled.attempt, use_start=False, fallback=None)
     if stalled.outcome.used_start:
         return replace(again, notice="The start led to no answer; starting again without it.")
     if fallback := stalled.outcome.fallback:
         return replace(again, fallback=fallback, notice=fallback.notice)
+    again = replace(again, presolve=False)
     if stalled.presolve_changed:
-        notice = "The presolved model gave no answer that holds; solving the model as read."
-        return replace(again, presolve=False, notice=notice)
-    if again.scaling != SECOND_SCALING:
-        notice = "Rounding ended that attempt; starting again with another scaling."
-        return replace(again, presolve=False, scaling=SECOND_SCALING, notice=notice)
-    return None
+        return replace(
+            again, notice="The presolved model gave no answer that holds; solving the model as read."
+        )
+    if again.scaling is LARGE_DATA_SCALING:
+        return None
+    if again.scaling is LARGE_DUALS_SCALING or again.feasibility_only:
+        notice = "That attempt stalled; starting again with a scaling for large values."
+        return replace(again, scaling=LARGE_DATA_SCALING, notice=notice)
+    notice = "That attempt stalled; starting again with a scaling for large duals."
+    return replace(again, scaling=LARGE_DUALS_SCALING, notice=notice)
 
 
-def conclusion(trials: Sequence[Trial]) -> tuple[Answer, Trial]:
+def _after_proof(proof: Candidate, afresh: Attempt, most_widening: float) -> Attempt | None:
+    """A model that is infeasible by less than the tolerance is widened: first in the rows of the conflict."""
+    tried = 0.0 if afresh.widening is None else afresh.widening.share
+    share = min(max(WIDENING_PER_MARGIN * proof.margin, WIDENING_GROWTH * tried), most_widening)
+    had_all_rows = afresh.widening is not None and afresh.widening.rows is None
+    if share <= proof.margin or (had_all_rows and share <= tried):
+        return None
+    assert proof.answer.dual_ray is not None
+    sizes = np.abs(proof.answer.dual_ray)
+    rows = None if tried else sizes > IN_CONFLICT * sizes.max()
+    notice = f"The model is infeasible by only {proof.margin:.1e} of its sides and bounds; widening them."
+    return replace(afresh, widening=Widening(share, rows), notice=notice)
+
+
+def conclusion(trials: Sequence[Trial], tol: float) -> tuple[Answer, Trial]:
     """The answer, and the trial that finished it."""
     last = trials[-1]
     status, found = last.outcome.status, _answer(last)
-    proofs = {trial.outcome.status: trial for trial in trials if trial.outcome.status in CONCLUSIONS}
-    ray = proofs.get(Status.INFEASIBLE_OR_UNBOUNDED)
     if status is Status.INFEASIBLE or (status is Status.OPTIMAL and not last.attempt.feasibility_only):
         return found, last
-    if ray is not None and status is Status.OPTIMAL:
-        return Answer(status=Status.UNBOUNDED, x=found.x, primal_ray=_answer(ray).primal_ray), last
-    if ray is not None and status is Status.INTERRUPTED:
-        return replace(found, primal_ray=_answer(ray).primal_ray), last
-    if status is not Status.INTERRUPTED and (proof := proofs.get(Status.INFEASIBLE) or ray):
+    latest = {trial.outcome.status: trial for trial in trials}
+    if ray := latest.get(Status.INFEASIBLE_OR_UNBOUNDED):
+        if status is Status.OPTIMAL:
+            return Answer(status=Status.UNBOUNDED, x=found.x, primal_ray=_answer(ray).primal_ray), last
+        if status is Status.INTERRUPTED:
+            return replace(found, primal_ray=_answer(ray).primal_ray), last
+        return _answer(ray), ray
+    # A narrow proof of infeasibility stands unless a later attempt found a point within the tolerance.
+    proof = latest.get(Status.INFEASIBLE)
+    if proof and status is not Status.INTERRUPTED and _least_infeasibility(trials) > tol:
         return _answer(proof), proof
-    best = _best_point(trials) or last
+    with_point = [trial for trial in trials if _point(trial) and not trial.attempt.feasibility_only]
+    best = min(with_point, key=_error, default=last)
     return replace(_answer(best), status=Status.NUMERICAL_ERROR if status in CONCLUSIONS else status), best
 
 
@@ -100,16 +129,14 @@ def _answer(trial: Trial) -> Answer:
     return Answer(status=status) if candidate is None else replace(candidate.answer, status=status)
 
 
-def _best_point(trials: Sequence[Trial]) -> Trial | None:
-    """The trial whose point came nearest to optimal."""
-    best, least = None, 0.0
-    for trial in trials:
-        candidate = trial.outcome.candidate
-        has_point = candidate is not None and candidate.answer.x is not None
-        if candidate and has_point and not trial.attempt.feasibility_only and (best is None or candidate.error < least):
-            best, least = trial, candidate.error
-    return best
+def _point(trial: Trial) -> Candidate | None:
+    candidate = trial.outcome.candidate
+    return candidate if candidate is not None and candidate.answer.x is not None else None
 
 
-def _is_feasible(trial: Trial, tol: float) -> bool:
-    return trial.outcome.candidate is not None and trial.outcome.candidate.infeasibility <= tol
+def _error(trial: Trial) -> float:
+    return point.error if (point := _point(trial)) else np.inf
+
+
+def _least_infeasibility(trials: Sequence[Trial]) -> float:
+    return min((point.infeasibility for trial in trials if (point := _point(trial))), default=np.inf)

@@ -14,7 +14,10 @@ from abip.verdict import Verifier
 
 
 class SolutionChecker:
-    """Takes vectors of the model that `transform` leaves. With `feasible_only`, a point need not be optimal."""
+    """Takes vectors of the model that `transform` leaves.
+
+    With `feasible_only`, a point is accepted if it is feasible.
+    """
 
     def __init__(
         self, verifier: Verifier, transform: Transform, context: Context, *, feasible_only: bool = False
@@ -40,7 +43,9 @@ class SolutionChecker:
             for ray in _variants(y, self._transform.restore_dual_ray):
                 quality = self._verifier.measure_dual_ray(ray)
                 if quality.flaw is None:
-                    return Candidate(Answer(status=Status.INFEASIBLE, dual_ray=ray), 0.0, margin=quality.margin)
+                    return Candidate(
+                        Answer(status=Status.INFEASIBLE, dual_ray=ray), 0.0, margin=quality.margin
+                    )
         return None
 
     def check_primal_ray(self, x: Floats) -> Candidate | None:

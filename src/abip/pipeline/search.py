@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from abip.events import Notice
+from abip.lp import LinearProgram
 from abip.pipeline.attempts import Attempt, Trial, conclusion, next_attempt
 from abip.pipeline.checker import SolutionChecker
-from abip.pipeline.start import usable_start
+from abip.pipeline.start import why_ignored
 from abip.pipeline.trial import run_attempt
-from abip.result import CONCLUSIONS, Answer, Status
+from abip.result import CONCLUSIONS, ROUNDED_DATA, Answer, Status
 from abip.solver.abip.switches import first_scaling
 from abip.solver.context import Context
 from abip.solver.method import Outcome
@@ -40,20 +41,36 @@ def find_answer(verifier: Verifier, context: Context, given: Answer | None) -> F
         if (uncrossed := uncross(lp, settings.tol)) is None:
             return Finding(Answer(status=Status.INFEASIBLE))
         lp, crossing = uncrossed
-        warnings.append(f"{crossed}; such bounds differ by at most {crossing:.1e}, and are taken as equal")
+        warnings.append(f"{ROUNDED_DATA}{crossed}; bounds that cross by up to {crossing:.1e} are made equal")
 
-    # The start is the first candidate, so a solve that is stopped early returns nothing worse.
+    # An empty chain: this checker takes vectors of the user's model.
     checker = SolutionChecker(verifier, Chain(lp), context)
-    start, first = None, None
+    start = None
     if given is not None:
-        first = _check_start(given, checker, verifier, context)
-        if first is not None and first.error <= settings.tol:
-            return Finding(first.answer, "start", warnings=tuple(warnings))
-        start = usable_start(verifier.problem, given, settings.method)
-        if isinstance(start, str):
-            warnings.append(start)
-            start, first = None, None
+        start = _check_start(given, checker, verifier, context)
+        if start is not None and start.error <= settings.tol:
+            return Finding(start.answer, "start", warnings=tuple(warnings))
+        if reason := why_ignored(given, settings.method):
+            warnings.append(f"the start is ignored: {reason}")
+            given = start = None
 
+    trials = _run_attempts(lp, verifier, given, context)
+    if start is not None:  # it competes for the best point, so an early stop returns nothing worse
+        trials.insert(0, Trial(trials[0].attempt, Outcome(Status.NUMERICAL_ERROR, start), "start"))
+    answer, finisher = conclusion(trials, settings.tol)
+    if answer.status not in CONCLUSIONS and answer.x is None:
+        origin = checker.check_point(np.zeros(lp.A.columns), np.zeros(lp.A.rows)).answer
+        answer = replace(answer, x=origin.x, y=origin.y)
+    warnings += _warnings(answer, finisher, trials[-1])
+    return Finding(answer, finisher.method, finisher.outcome.strategy, tuple(warnings))
+
+
+def _run_attempts(
+    lp: LinearProgram, verifier: Verifier, given: Answer | None, context: Context
+) -> list[Trial]:
+    settings, start = context.settings, None
+    if given is not None and given.x is not None:
+        start = Start(given.x, None if given.y is None else verifier.problem._sign * given.y)
     presolve = settings.presolve and context.structured is None
     attempt: Attempt | None = Attempt(first_scaling(settings), presolve, use_start=start is not None)
     trials: list[Trial] = []
@@ -65,15 +82,7 @@ def find_answer(verifier: Verifier, context: Context, given: Answer | None) -> F
         else:
             trials.append(replace(trials[-1], attempt=attempt, outcome=attempt.fallback.run()))
         attempt = next_attempt(trials, settings.tol, _most_widening(verifier, settings.tol))
-
-    if first is not None:
-        trials.insert(0, Trial(trials[0].attempt, Outcome(Status.NUMERICAL_ERROR, first), "start"))
-    answer, finisher = conclusion(trials)
-    if answer.status not in CONCLUSIONS and answer.x is None:
-        origin = checker.check_point(np.zeros(lp.A.columns), np.zeros(lp.A.rows)).answer
-        answer = replace(answer, x=origin.x, y=origin.y)
-    warnings += _warnings(answer, finisher, trials[-1])
-    return Finding(answer, finisher.method, finisher.outcome.strategy, tuple(warnings))
+    return trials
 
 
 def _check_start(
@@ -86,9 +95,9 @@ def _check_start(
         point = checker.check_point(start.x, y)
         if point.error <= settings.tol:
             return point
-    if start.dual_ray is not None and (proof := checker.check_dual_ray(start.dual_ray)):
-        if proof.margin >= _most_widening(verifier, settings.tol):
-            return proof
+    proof = None if start.dual_ray is None else checker.check_dual_ray(start.dual_ray)
+    if proof is not None and proof.margin >= _most_widening(verifier, settings.tol):
+        return proof
     if start.x is not None and start.primal_ray is not None:
         answer = Answer(status=Status.UNBOUNDED, x=start.x, primal_ray=start.primal_ray)
         if verifier.verify(answer, settings.tol, settings.guards).holds:
@@ -110,8 +119,8 @@ def _warnings(answer: Answer, finisher: Trial, last: Trial) -> list[str]:
         warnings.append(attempt.fallback.warning)
     if attempt.widening and answer.x is not None:
         warnings.append(
-            "the model is slightly infeasible, as after rounding; "
-            f"its sides and bounds are widened by {attempt.widening:.1e} of their size"
+            f"{ROUNDED_DATA}the model is slightly infeasible, "
+            f"so sides and bounds are widened by up to {attempt.widening.share:.1e} of their size"
         )
     if answer.status is Status.INFEASIBLE_OR_UNBOUNDED:
         warnings.append(f"the search for a feasible point ended with the status {last.outcome.status}")

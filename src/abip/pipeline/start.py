@@ -11,7 +11,6 @@ from abip.io.endings import FilePath
 from abip.io.limits import Limits
 from abip.problem import Problem
 from abip.result import Answer, Result
-from abip.solver.start import Start
 
 
 def read_start(problem: Problem, start: Answer | FilePath) -> Answer:
@@ -37,13 +36,11 @@ def read_start(problem: Problem, start: Answer | FilePath) -> Answer:
     )
 
 
-def usable_start(problem: Problem, start: Answer, method: str) -> Start | str:
-    """The start in the signs of the minimisation, or a warning if it cannot be used."""
+def why_ignored(start: Answer, method: str) -> str | None:
+    """The reason why the method cannot begin at this start, if there is one."""
     if method != "abip":
-        return f"the start is ignored: method {method} has no warm start"
-    if start.x is None:
-        return "the start is ignored: it holds no point"
-    return Start(start.x, None if start.y is None else problem._sign * start.y)
+        return f"method {method} has no warm start"
+    return "it holds no point" if start.x is None else None
 
 
 class _Places:

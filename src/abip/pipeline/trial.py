@@ -19,11 +19,11 @@ from abip.solver.method import Method, Outcome, Task
 from abip.solver.standard_form import standardize
 from abip.solver.start import Start
 from abip.solver.termination import Candidate
-from abip.transforms import Chain
-from abip.transforms.bounds import widen
+from abip.transforms import Chain, Transform
 from abip.verdict import Verifier
 
 METHODS: dict[str, Method] = {"abip": abip.solve, "newton": newton.solve, "potential": potential.solve}
+DENSE_LENGTH = 8  # a free column with fewer entries is no part of a fit
 
 
 def run_attempt(
@@ -33,7 +33,7 @@ def run_attempt(
     if attempt.feasibility_only:
         lp = replace(lp, c=np.zeros(len(lp.c)), offset=0.0, P=None)
     if attempt.widening:
-        lp = widen(lp, attempt.widening)
+        lp = attempt.widening.apply(lp)
     chain = Chain(lp).then(None if verifier.rotation is None else replace(verifier.rotation, lp=lp))
 
     def checker(chain: Chain) -> SolutionChecker:
@@ -41,6 +41,7 @@ def run_attempt(
 
     method, reduction = "presolve", None
     try:
+        chain = chain.then(_orthogonalization(chain.lp, context))
         if attempt.presolve:
             reduction = _presolve(chain.lp, context)
             settled = _settled_by_presolve(reduction, checker(chain), checker(chain.then(reduction)), context)
@@ -54,6 +55,20 @@ def run_attempt(
         outcome = Outcome(context.stop_status)
     stalled = outcome.status is Status.NUMERICAL_ERROR
     return Trial(attempt, outcome, method, stalled and reduction is not None and not reduction.idle)
+
+
+def _orthogonalization(lp: LinearProgram, context: Context) -> Transform | None:
+    """A solver that knows the model's structure needs the columns as they are."""
+    free = (lp.column_lower == -np.inf) & (lp.column_upper == np.inf)
+    if context.structured is not None or np.count_nonzero(free) < 2:
+        return None
+    candidates = np.flatnonzero(free & (np.diff(lp.A.start) >= DENSE_LENGTH)).astype(np.int32)
+    if len(candidates) < 2:
+        return None
+    from abip.transforms.orthogonal import orthogonalize
+
+    with context.stage("scale"):
+        return orthogonalize(lp, candidates, context.clock)
 
 
 def _presolve(lp: LinearProgram, context: Context) -> Reduction:

@@ -8,6 +8,7 @@ from abip.clock import Clock
 from abip.lp import LinearProgram
 from abip.presolve.export import export
 from abip.presolve.model import Infeasible, Model, Unbounded
+from abip.presolve.penalties import penalty_columns
 from abip.presolve.reduction import Reduction, signed_dual_ray, signed_primal_ray
 from abip.presolve.rules import (
     bound_propagation,
@@ -70,6 +71,8 @@ def presolve(lp: LinearProgram, clock: Clock, rules: Collection[str] = RULES.key
 
 
 def _presolve_linear(lp: LinearProgram, held: Mask | None, clock: Clock, rules: Collection[str]) -> Reduction:
+    if (penalties := penalty_columns(lp)) is not None:
+        held = penalties if held is None else held | penalties
     model = Model(lp, clock, held)
     runner = Runner(model, {name: apply if name in rules else None for name, apply in RULES.items()})
     dual_ray = primal_ray = None

@@ -10,25 +10,13 @@ from abip.clock import Clock
 from abip.cone import Cone
 from abip.linalg.matrix import product, select, transpose
 from abip.lp import LinearProgram
+from abip.solver import scales
 from abip.solver.layout import local_order, two_groups
+from abip.solver.scales import USUAL_SCALING, Scaling
 from abip.solver.scaling import equilibrate
 
 if TYPE_CHECKING:
     from abip.solver.cones.arrangement import Arrangement
-
-FAR_BOUND = 1e6  # shifting a variable by more than this would cost digits that the tolerance needs
-
-
-@dataclass(frozen=True)
-class Scaling:
-    ruiz_passes: int
-    outlier: float  # entries of b or c beyond this multiple of the median do not count towards their scale
-
-
-# The adaptive metric rescales anyway, so more passes save no steps. A huge side or cost is usually a stand-in
-# for infinity, and idle at the optimum; the second scaling is for the models where it is not.
-USUAL_SCALING = Scaling(ruiz_passes=2, outlier=1e5)
-SECOND_SCALING = Scaling(ruiz_passes=10, outlier=np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +108,8 @@ def standardize(
     rows, equalities = two_groups(has_lower & has_upper, one_sided, row_lengths, row_order)
 
     # Each column counts from its bound nearer to zero. Where both are far away, it stays where it is.
-    free = (lower < -FAR_BOUND) & (upper > FAR_BOUND)
+    sides = np.where(ranged, 0.0, lp.row_lower), np.where(ranged, 0.0, lp.row_upper)
+    free = scales.far_from_bounds(matrix, sides, lower, upper, scaling, clock)
     flipped = ~free & (np.abs(upper) < np.abs(lower))
     origin = np.where(free, 0.0, np.where(flipped, upper, lower))
     column_lengths = matrix.start[1:] - matrix.start[:-1]
@@ -154,9 +143,10 @@ def standardize(
         c, offset = c + slope, offset + float(slope @ origin) / 2
 
     b, scaled_c = rhs[rows] * row_factor, c[columns] * column_factor
-    primal_scale, dual_scale = _typical(scaling, b, limit), _typical(scaling, scaled_c)
+    primal_scale = scales.primal_scale(b, equalities, limit, scaling)
+    curvature = None if diagonal is None else primal_scale * diagonal
+    dual_scale = scales.dual_scale(scaled_c, nonnegatives, curvature, scaling)
     if P is not None and diagonal is not None:
-        dual_scale = _typical(scaling, np.abs(scaled_c) + primal_scale * diagonal)
         P.value[:] *= primal_scale / dual_scale
         diagonal *= primal_scale / dual_scale
     b, limit, scaled_c = b / primal_scale, limit / primal_scale, scaled_c / dual_scale
@@ -177,7 +167,7 @@ def _quadratic(
     slacks = np.full(len(origin) - P.columns, P.nonzeros, np.int32)
     P = Columns(len(origin), np.concatenate([P.start, slacks]), P.index, P.value)
     scaled = select(P, columns, ranks(columns, len(origin)), len(columns))
-    column = np.repeat(np.arange(len(columns)), np.diff(scaled.start))
+    column = scaled.entry_columns()
     scaled.value[:] *= factor[scaled.index] * factor[column]
     diagonal = np.bincount(column, scaled.value * (scaled.index == column), len(columns)).astype(float)
     return (scaled, diagonal, product(P, origin)) if scaled.nonzeros else (None, None, product(P, origin))
@@ -200,14 +190,3 @@ def _with_slacks(lp: LinearProgram, ranged: Mask) -> tuple[Columns, Floats, Floa
         np.concatenate([lp.column_lower, lp.row_lower[rows] / unit]),
         np.concatenate([lp.column_upper, lp.row_upper[rows] / unit]),
     )
-
-
-def _typical(scaling: Scaling, *vectors: Floats) -> float:
-    """The mean size of the nonzeros in the first vector that has any, outliers left out."""
-    for vector in vectors:
-        sizes = np.abs(vector[vector != 0])
-        if len(sizes):
-            middle = (len(sizes) - 1) // 2
-            sizes.partition(middle)
-            return float(sizes[sizes <= scaling.outlier * sizes[middle]].mean())
-    return 1.0

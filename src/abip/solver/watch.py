@@ -42,7 +42,7 @@ class Watch:
     def offer_point(self, u: Floats) -> bool:
         """Whether the check finds the point optimal."""
         candidate = self._termination.check_point(u)
-        if self._candidate is None or candidate.error < self._candidate.error:
+        if candidate.error < (math.inf if self._candidate is None else self._candidate.error):
             self._candidate = candidate
         return candidate.error <= self._termination.tol
 

@@ -4,11 +4,11 @@ Points and rays keep their rows and columns, so these changes need no way back. 
 model is checked on the model as read.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from abip.arrays import Floats
+from abip.arrays import Floats, Mask
 from abip.cone import cone_marks
 from abip.lp import LinearProgram
 
@@ -35,17 +35,29 @@ def uncross(lp: LinearProgram, tol: float) -> tuple[LinearProgram, float] | None
     return replace(lp, **changes), largest
 
 
-def widen(lp: LinearProgram, share: float) -> LinearProgram:
-    """Moves each side and bound outwards by a `share` of its size. Cones stay where they are."""
-    of_rows = np.where(cone_marks(lp.cones, lp.A.rows), 0.0, share)
-    return replace(
-        lp,
-        row_lower=_moved(lp.row_lower, -of_rows),
-        row_upper=_moved(lp.row_upper, of_rows),
-        column_lower=_moved(lp.column_lower, -share),
-        column_upper=_moved(lp.column_upper, share),
-    )
+@dataclass(frozen=True, eq=False)
+class Widening:
+    """Moves sides and bounds outwards by a `share` of their size. Cones stay where they are.
+
+    If `rows` is given, it moves only the sides of those rows and the bounds of their columns.
+    """
+
+    share: float
+    rows: Mask | None = None
+
+    def apply(self, lp: LinearProgram) -> LinearProgram:
+        rows = np.ones(lp.A.rows, np.bool_) if self.rows is None else self.rows
+        of_rows = np.where(rows & ~cone_marks(lp.cones, lp.A.rows), self.share, 0.0)
+        of_columns = np.zeros(lp.A.columns)
+        of_columns[lp.A.entry_columns()[rows[lp.A.index]]] = self.share
+        return replace(
+            lp,
+            row_lower=_moved(lp.row_lower, -of_rows),
+            row_upper=_moved(lp.row_upper, of_rows),
+            column_lower=_moved(lp.column_lower, -of_columns),
+            column_upper=_moved(lp.column_upper, of_columns),
+        )
 
 
-def _moved(bounds: Floats, share: Floats | float) -> Floats:
+def _moved(bounds: Floats, share: Floats) -> Floats:
     return bounds * (1 + share * np.sign(bounds))

@@ -108,19 +108,21 @@ def worst_excess(
     return worst
 
 
-def worst_minor(
+def minor_excess(
     const int64_t[:, ::1] table, const double[::1] values, const double[::1] terms, const double[::1] units,
     double rounding,
 ):
-    """The largest share by which an entry exceeds the geometric mean of the two that bound it.
+    """By how much each entry exceeds the geometric mean of the two that bound it, and the worst share.
 
-    A rotated cone needs `|w| <= sqrt(2uv)`, and a semidefinite matrix `|s_ij| <= sqrt(s_ii s_jj)`. The
-    excess is divided by the same expression in the entries' terms, plus the row's unit. That ratio does not
-    change if `u` is multiplied and `v` divided by one number, so a large `u` excuses nothing.
+    A rotated cone needs `|w| <= sqrt(2uv)`, and a semidefinite matrix `|s_ij| <= sqrt(s_ii s_jj)`. A share is
+    the excess over the same expression in the entries' terms, plus the row's unit. It does not change if `u`
+    is multiplied and `v` divided by one number, so a large `u` excuses nothing.
     """
+    excesses = np.zeros(values.shape[0])
+    cdef double[::1] out = excesses
     cdef double[:, ::1] roots = np.empty((2, order_of(np.max(table[:, 2], initial=0)) + 2))
     cdef Py_ssize_t k, i, j, at, first, order, size
-    cdef double worst = 0, excess, scale
+    cdef double worst = 0, excess, scale, norm
     with nogil:
         for k in range(table.shape[0]):
             first = at = table[k, 1]
@@ -133,20 +135,25 @@ def worst_minor(
                 at += 1 if table[k, 0] == ROTATED else order - j
             if table[k, 0] == ROTATED:
                 size = table[k, 2] - 2
-                excess = sqrt(squares(&values[first] + 2, size)) - M_SQRT2 * roots[0, 0] * roots[0, 1]
+                norm = sqrt(squares(&values[first] + 2, size))
                 scale = sqrt(squares(&terms[first] + 2, size)) + M_SQRT2 * roots[1, 0] * roots[1, 1]
+                excess = norm - M_SQRT2 * roots[0, 0] * roots[0, 1] - rounding * scale
                 if excess > 0:
                     worst = larger(worst, excess / (highest(&units[first] + 2, size) + scale))
+                    for at in range(first + 2, first + 2 + size):
+                        out[at] = excess * fabs(values[at]) / norm
                 continue
             at = first
             for j in range(order):
                 for i in range(j + 1, order):  # the triangle holds these entries times sqrt(2)
-                    excess = fabs(values[at + i - j]) - M_SQRT2 * roots[0, i] * roots[0, j]
-                    scale = terms[at + i - j] + M_SQRT2 * roots[1, i] * roots[1, j]
+                    at += 1
+                    scale = terms[at] + M_SQRT2 * roots[1, i] * roots[1, j]
+                    excess = fabs(values[at]) - M_SQRT2 * roots[0, i] * roots[0, j] - rounding * scale
                     if excess > 0:
-                        worst = larger(worst, excess / (units[at + i - j] + scale))
-                at += order - j
-    return worst
+                        worst = larger(worst, excess / (units[at] + scale))
+                        out[at] = excess
+                at += 1
+    return excesses, worst
 
 
 def balance(const int64_t[:, ::1] table, const double[::1] terms):

@@ -10,11 +10,14 @@ import numpy as np
 
 from abip.verdict._sums cimport larger, marks_of, quadratic_terms
 
+from abip.verdict._traces import Traces
+
 # A sum is taken to be exact only to this share of its terms: some 45 units in their last place.
 cdef double ROUNDING = 1e-14
-# A trace coefficient is below this share of the largest in its row, and of the largest in its column.
-cdef double TRACE = 1e-2
-cdef double NEGLIGIBLE_TRACE = 1e-9  # below this share of its row, it is taken for rounding error in the data
+# A violation must not be able to cancel the model's smallest side, bound or cost. At the default tolerance
+# the guards allow 1e-4 of a unit, which is then 1% of that datum.
+cdef double UNIT_PER_LEAST_DATUM = 100
+cdef double SMALLEST_UNIT = 1e-6  # of the typical size: a smaller datum may be what rounding left of a zero
 
 
 cdef struct Sums:
@@ -47,7 +50,7 @@ cdef inline void account(Sums* sums, Constraint at, double lower, double upper) 
         violation = beyond_rounding(violation, at.terms)
         sums.primal += violation * violation
         sums.worst = larger(sums.worst, violation / (at.unit + at.terms))
-    if size <= ROUNDING * at.multiplier_terms < INFINITY:
+    if size <= ROUNDING * (at.multiplier_terms + at.multiplier_unit) < INFINITY:
         # Its sign is rounding error, and so picks no bound. Priced at 1e15, it would decide the gap.
         sums.value += at.multiplier * at.value
     elif fabs(bound) < INFINITY:
@@ -75,11 +78,10 @@ cdef inline double or_one(double size) noexcept nogil:
 cdef class PointMeasures:
     """Holds the sizes of a model's data, which all points share."""
 
-    cdef object lp, cones
+    cdef object lp, cones, traces
     cdef const int[::1] start, index
     cdef const double[::1] value, c, row_lower, row_upper, lower, upper
     cdef double[::1] row_largest, column_largest  # coefficient, or 1 where there is none
-    cdef double[::1] trace  # each column's least trace coefficient over its row's largest, or infinity
     cdef readonly double b_norm, c_norm
     cdef double least_amount  # the least value of a column that a nonzero side or bound suggests
     cdef double least_price  # the same for a dual, from the costs
@@ -91,12 +93,12 @@ cdef class PointMeasures:
         self.row_lower, self.row_upper = lp.row_lower, lp.row_upper
         self.lower, self.upper = lp.column_lower, lp.column_upper
         self.row_largest, self.column_largest = np.zeros(lp.A.rows), np.zeros(lp.A.columns)
-        self.trace = np.empty(lp.A.columns)
         self.least_amount = self.least_price = self.least_cost = self.least_curvature = INFINITY
         with nogil:
             self.find_largest_coefficients()
             self.survey_rows()
             self.survey_columns()
+        self.traces = Traces(lp.A, self.row_largest, self.column_largest)
         if lp.P is not None:
             self.largest_cost = max(self.largest_cost, np.abs(lp.P.value).max())
             diagonal = lp.P.value[lp.P.index == lp.P.entry_columns()]
@@ -125,8 +127,8 @@ cdef class PointMeasures:
         self.b_norm = sqrt(self.b_norm)
 
     cdef void survey_columns(self) noexcept nogil:
-        cdef Py_ssize_t j, k
-        cdef double cost, share
+        cdef Py_ssize_t j
+        cdef double cost
         for j in range(self.c.shape[0]):
             cost = fabs(self.c[j])
             self.c_norm += cost * cost
@@ -135,12 +137,6 @@ cdef class PointMeasures:
             self.least_price = least_positive(self.least_price, cost / self.column_largest[j])
             self.least_amount = least_positive(self.least_amount, fabs(self.lower[j]))
             self.least_amount = least_positive(self.least_amount, fabs(self.upper[j]))
-            self.trace[j] = INFINITY
-            for k in range(self.start[j], self.start[j + 1]):
-                if fabs(self.value[k]) < TRACE * self.column_largest[j]:
-                    share = fabs(self.value[k]) / self.row_largest[self.index[k]]
-                    if NEGLIGIBLE_TRACE < share < min(TRACE, self.trace[j]):
-                        self.trace[j] = share
         self.c_norm = sqrt(self.c_norm)
 
     def measure(self, const double[::1] x, const double[::1] y):
@@ -152,14 +148,16 @@ cdef class PointMeasures:
         cdef const unsigned char* in_cone = marks_of(self.cones)
         cdef bint quadratic = self.lp.P is not None
         cdef double[:, ::1] Px = quadratic_terms(self.lp.P, x) if quadratic else None
-        cdef double[::1] z_terms = np.empty(x.shape[0])
+        cdef double[::1] z_terms = np.empty(x.shape[0]), gradient = np.empty(x.shape[0])
+        cdef double[::1] slack = np.empty(y.shape[0])
         cdef Sums sums = Sums(0, 0, 0, 0, 0, 0)
         cdef Constraint at
         cdef double amount = typical(x, self.least_amount), price = typical(y, self.least_price)
-        cdef double amount_unit = min(amount, 1), price_unit = min(price, 1)
+        cdef double amount_unit = unit_of(amount, self.least_amount)
+        cdef double price_unit = unit_of(price, self.least_price)
         cdef double cost_unit = min(or_one(self.largest_cost), 1)
         cdef double linear = 0, half = 0, objective_terms = 0, dual_terms = 0, Px_norm = 0
-        cdef double priced, size, term, shortfall = 0, hidden = 0
+        cdef double priced, size, term
         cdef Py_ssize_t i, j, k
         with nogil:
             for j in range(x.shape[0]):
@@ -170,15 +168,16 @@ cdef class PointMeasures:
                     size += fabs(value[k] * y[i])
                     activity[i] += term
                     row_terms[i] += fabs(term)
-                z[j] = c[j] - priced
+                gradient[j] = c[j]
                 linear += c[j] * x[j]
                 objective_terms += fabs(c[j] * x[j])
                 if quadratic:
-                    z[j] += Px[j, 0]
+                    gradient[j] += Px[j, 0]
                     size += Px[j, 1]
                     half += x[j] * Px[j, 0] / 2
                     objective_terms += fabs(x[j]) * Px[j, 1] / 2
                     Px_norm += Px[j, 0] * Px[j, 0]
+                z[j] = gradient[j] - priced
                 z_terms[j] = size
                 at = Constraint(
                     x[j], fabs(x[j]), z[j], size, amount_unit,
@@ -187,6 +186,7 @@ cdef class PointMeasures:
                 account(&sums, at, self.lower[j], self.upper[j])
             for i in range(y.shape[0]):
                 dual_terms += fabs(y[i]) * row_terms[i]
+                slack[i] = INFINITY
                 if in_cone and in_cone[i]:
                     continue
                 size = or_one(self.row_largest[i])
@@ -195,14 +195,10 @@ cdef class PointMeasures:
                     min(cost_unit, price_unit),
                 )
                 account(&sums, at, self.row_lower[i], self.row_upper[i])
-                term = violation_of(activity[i], self.row_lower[i], self.row_upper[i])
-                shortfall += beyond_rounding(term, row_terms[i]) / size
-            # Violations can add up along a network to supply what a trace coefficient asks for. So a share
-            # `shortfall / (trace * x)` of that column may be unfounded, with the value that passes through it.
-            for j in range(x.shape[0]):
-                hidden = larger(hidden, z_terms[j] * min(fabs(x[j]), shortfall / self.trace[j]))
+                slack[i] = min(activity[i] - self.row_lower[i], self.row_upper[i] - activity[i])
+                slack[i] += ROUNDING * (row_terms[i] + min(size, 1) * amount)
         if in_cone:
-            self.add_cones(&sums, rows, y, amount_unit, min(cost_unit, price_unit))
+            self.add_cones(&sums, rows, y, slack, amount_unit, min(cost_unit, price_unit))
         return reduced_costs, rows[0], {
             "objective": linear + half + self.lp.offset,
             "dual_objective": sums.value - half + self.lp.offset,
@@ -211,17 +207,19 @@ cdef class PointMeasures:
             "worst_violation": sums.worst,
             "worst_dual_violation": sums.worst_dual,
             "objective_error": sums.doubt,
-            "trace_error": hidden,
+            "trace_error": self.traces.error(x, y, gradient, z_terms, row_terms, slack, objective_terms),
             "objective_terms": objective_terms,
             "objective_rounding": ROUNDING * dual_terms,
             "objective_unit": min(self.least_cost * amount, self.least_curvature * amount * amount),
         }
 
-    cdef int add_cones(self, Sums* sums, rows, y, double amount_unit, double price_unit) except -1:
+    cdef int add_cones(self, Sums* sums, rows, y, slack, double amount_unit, double price_unit) except -1:
         cdef Sums more
-        more.primal, more.dual, more.value, more.doubt, more.worst, more.worst_dual = self.cones.point(
+        fields, excess = self.cones.point(
             rows[0], rows[1], np.asarray(self.row_largest), np.asarray(y), amount_unit, price_unit, ROUNDING
         )
+        more.primal, more.dual, more.value, more.doubt, more.worst, more.worst_dual = fields
+        np.copyto(np.asarray(slack), -excess, where=excess > 0)
         sums.primal += more.primal
         sums.dual += more.dual
         sums.value += more.value
@@ -229,6 +227,11 @@ cdef class PointMeasures:
         sums.worst = larger(sums.worst, more.worst)
         sums.worst_dual = larger(sums.worst_dual, more.worst_dual)
         return 0
+
+
+cdef double unit_of(double typical_size, double least) noexcept nogil:
+    """What counts as small: the least of 1, the typical size and a multiple of the `least` datum."""
+    return min(1, typical_size, max(UNIT_PER_LEAST_DATUM * least, SMALLEST_UNIT * typical_size))
 
 
 cdef double typical(const double[::1] values, double least) noexcept nogil:

@@ -15,6 +15,12 @@ cdef struct Ray:
     double terms  # the size of the terms summed into the gain
     double leak  # the sum of the violations
     double worst  # the largest violation, relative to its own terms
+    double products  # the size of the products summed into the gain, without what cancels within them
+
+
+cdef struct Limits:
+    double noise  # the share of its terms by which a sign may be violated
+    double distant  # the size of a bound
 
 
 cdef inline void leak(Ray* ray, double violation, double terms) noexcept nogil:
@@ -23,11 +29,16 @@ cdef inline void leak(Ray* ray, double violation, double terms) noexcept nogil:
         ray.worst = larger(ray.worst, violation / terms)
 
 
-cdef inline void price(Ray* ray, double multiplier, double terms, double lower, double upper) noexcept nogil:
+cdef inline void price(
+    Ray* ray, double multiplier, double terms, double lower, double upper, Limits limits
+) noexcept nogil:
+    """A multiplier that is only noise is a violation if its bound is distant, as it is without a bound."""
     cdef double bound = lower if multiplier > 0 else upper
-    if fabs(bound) < INFINITY:
+    cdef bint is_noise = fabs(multiplier) <= limits.noise * terms
+    if fabs(bound) < (limits.distant if is_noise else INFINITY):
         ray.gain += multiplier * bound
         ray.terms += terms * fabs(bound) if multiplier != 0 else 0
+        ray.products += fabs(multiplier * bound)
     else:
         leak(ray, fabs(multiplier), terms)
 
@@ -44,14 +55,15 @@ cdef int leave_cones(Ray* ray, cones, values, terms, double noise) except -1:
     return 0
 
 
-def dual_ray(lp, const double[::1] y, cones):
+def dual_ray(lp, const double[::1] y, cones, double noise, double distant):
     """The fields of `RayQuality` for a Farkas certificate."""
     cdef const int[::1] start = lp.A.start, index = lp.A.index
     cdef const double[::1] value = lp.A.value
     cdef const double[::1] row_lower = lp.row_lower, row_upper = lp.row_upper
     cdef const double[::1] lower = lp.column_lower, upper = lp.column_upper
-    cdef Ray ray = Ray(0, 0, 0, 0)
+    cdef Ray ray = Ray(0, 0, 0, 0, 0)
     cdef const unsigned char* in_cone = marks_of(cones)
+    cdef Limits limits = Limits(noise, distant)
     cdef double multiplier, terms, side
     cdef Py_ssize_t i, j, k
     with nogil:
@@ -60,13 +72,13 @@ def dual_ray(lp, const double[::1] y, cones):
             for k in range(start[j], start[j + 1]):
                 multiplier -= value[k] * y[index[k]]
                 terms += fabs(value[k] * y[index[k]])
-            price(&ray, multiplier, terms, lower[j], upper[j])
+            price(&ray, multiplier, terms, lower[j], upper[j], limits)
         for i in range(y.shape[0]):
             side = row_lower[i] if in_cone and in_cone[i] else row_upper[i]
-            price(&ray, y[i], fabs(y[i]), row_lower[i], side)
+            price(&ray, y[i], fabs(y[i]), row_lower[i], side, limits)
     if in_cone:
         leave_cones(&ray, cones, np.asarray(y), np.abs(y), 0)
-    return ray.gain, ray.terms, ray.leak, ray.worst
+    return ray.gain, ray.terms, ray.leak, ray.worst, ray.products
 
 
 def primal_ray(lp, const double[::1] x, cones, double noise):
@@ -78,7 +90,7 @@ def primal_ray(lp, const double[::1] x, cones, double noise):
     cdef double[:, ::1] rows = np.zeros((row_lower.shape[0], 2))
     cdef double[:, ::1] Px = np.empty((0, 2)) if lp.P is None else quadratic_terms(lp.P, x)
     cdef const unsigned char* in_cone = marks_of(cones)
-    cdef Ray ray = Ray(0, 0, 0, 0)
+    cdef Ray ray = Ray(0, 0, 0, 0, 0)
     cdef Py_ssize_t i, j, k
     with nogil:
         for j in range(x.shape[0]):
@@ -95,4 +107,4 @@ def primal_ray(lp, const double[::1] x, cones, double noise):
             leak(&ray, fabs(Px[j, 0]), Px[j, 1])
     if in_cone:
         leave_cones(&ray, cones, np.asarray(rows[:, 0]), np.asarray(rows[:, 1]), noise)
-    return ray.gain, ray.terms, ray.leak, ray.worst
+    return ray.gain, ray.terms, ray.leak, ray.worst, ray.terms

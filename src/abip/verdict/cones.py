@@ -44,8 +44,11 @@ class ConeRows:
         amount_unit: float,
         price_unit: float,
         rounding: float,
-    ) -> tuple[float, ...]:
-        """The fields of the kernel's `Sums`, from each row's activity, terms and largest coefficient."""
+    ) -> tuple[tuple[float, ...], Floats]:
+        """The fields of the kernel's `Sums`, and each entry's excess over the two that bound it.
+
+        The first three arguments are each row's activity, the size of its terms and its largest coefficient.
+        """
         slack = activity - self._sides
         terms = terms + np.abs(self._sides)
         primal, dual = self.excess(slack), self.excess(y)
@@ -60,17 +63,16 @@ class ConeRows:
         row_units = largest * amount_unit
         cone_units = np.minimum(self._each(np.maximum, row_units), 1)
         cone_units[cone_units == 0] = amount_unit
-        worst = (
-            _cones.worst_excess(self._table, primal, terms, cone_units, row_units),
-            _cones.worst_minor(self._table, slack, terms, np.minimum(row_units, 1), rounding),
-        )
+        of_heads = _cones.worst_excess(self._table, primal, terms, cone_units, row_units)
+        excess, of_minors = _cones.minor_excess(self._table, slack, terms, np.minimum(row_units, 1), rounding)
+        worst = np.maximum(of_heads, of_minors)
+
         price_units = np.full(len(y), price_unit)
-        worst_dual = (
-            _cones.worst_excess(self._table, dual, np.abs(y), price_units, price_units),
-            _cones.worst_minor(self._table, y, np.abs(y), price_units, rounding),
-        )
-        sums = primal @ primal, dual @ dual, projected @ self._sides, doubt, np.max(worst), np.max(worst_dual)
-        return tuple(map(float, sums))
+        of_heads = _cones.worst_excess(self._table, dual, np.abs(y), price_units, price_units)
+        _, of_minors = _cones.minor_excess(self._table, y, np.abs(y), price_units, rounding)
+        worst_dual = np.maximum(of_heads, of_minors)
+        sums = primal @ primal, dual @ dual, projected @ self._sides, doubt, worst, worst_dual
+        return tuple(map(float, sums)), excess
 
     @np.errstate(all="ignore")
     def leak(self, values: Floats, terms: Floats, noise: float) -> tuple[float, float]:

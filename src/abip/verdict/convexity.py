@@ -11,6 +11,7 @@ from abip.clock import Clock
 from abip.errors import ModelError
 from abip.linalg.threads import serial_blas
 from abip.problem import Problem
+from abip.result import ROUNDED_DATA
 from abip.verdict.definite import DENSE_ORDER, absolute_sums, is_definite
 
 # A relative change of each entry moves no eigenvalue further than that share of the rows' absolute sums.
@@ -32,7 +33,7 @@ _tested: "WeakKeyDictionary[Problem, tuple[Floats, Convexity]]" = WeakKeyDiction
 
 
 def require_convex(problem: Problem, clock: Clock | None = None) -> Convexity:
-    """Raises a `ModelError` unless the objective is convex, or concave in a maximisation, but for rounding."""
+    """Raises a `ModelError` unless the objective is convex (concave in a maximisation) up to rounding."""
     if problem.P is None:
         return Convexity()
     if problem not in _tested or _tested[problem][0] is not problem.P.data:
@@ -76,9 +77,10 @@ def _examine(problem: Problem, P: "coo_array[np.float64]", clock: Clock) -> Conv
     if correction is None:
         raise ModelError(f"{refusal}: {cause}")
     change = np.abs(correction.data).max(initial=0)
+    share = change / diagonal.max()
     warning = (
-        f"the quadratic objective is not quite {shape}, as after rounding; its matrix is made {sign} "
-        f"semidefinite by changes of at most {change:.1e}, or {change / diagonal.max():.1e} of its largest entry"
+        f"{ROUNDED_DATA}the quadratic objective is not quite {shape}, so its matrix is made {sign} "
+        f"semidefinite by changes of at most {change:.1e}, or {share:.1e} of its largest entry"
     )
     return Convexity(warning, columns_of(csc_array(given + correction)))
 

@@ -10,10 +10,9 @@ from abip.arrays import Floats
 OBJECTIVE_ALLOWANCE = 10.0
 VIOLATION_ALLOWANCE = 100.0
 
-# An objective below 1 is measured against itself, but not against less than this share of its terms.
-CANCELLATION = 1e-2
-# Zero has no digits. An objective counts as zero within this share of the least cost times a typical value.
-ZERO_SHARE = 1e-3
+# An objective below 1 is measured against itself, but not against less than this share of its terms. Zero has
+# no digits, so there the scale is this share of the least cost times a typical value.
+CANCELLATION = 1e-3
 MOST_ROUNDING = 1e-5  # of the objective: rounding in the rows excuses no larger error than this
 
 
@@ -37,7 +36,9 @@ class Quality:
 
     @property
     def gap(self) -> float:
-        return abs(self.objective - self.dual_objective) / (1 + abs(self.objective) + abs(self.dual_objective))
+        return abs(self.objective - self.dual_objective) / (
+            1 + abs(self.objective) + abs(self.dual_objective)
+        )
 
     @property
     def objective_doubt(self) -> float:
@@ -59,7 +60,10 @@ class Quality:
                 (self.worst_dual_violation / VIOLATION_ALLOWANCE, "worst violation of a dual's sign"),
                 (self.objective_doubt / OBJECTIVE_ALLOWANCE, "bound on the objective's error"),
                 (own_gap / OBJECTIVE_ALLOWANCE, "gap against the objective's own size"),
-                (self._relative(self.trace_error) / VIOLATION_ALLOWANCE, "violation beside a trace coefficient"),
+                (
+                    self._relative(self.trace_error) / VIOLATION_ALLOWANCE,
+                    "violation beside a trace coefficient",
+                ),
             ]
         return _largest(measures)
 
@@ -68,16 +72,16 @@ class Quality:
         size = abs(self.objective)
         if self.objective_unit == math.inf:  # a constant has no digits to get right
             return error / (1 + 2 * size)
-        scale = 2 * size + min(1.0, CANCELLATION * self.objective_terms)
-        error = max(error - min(self.objective_rounding, MOST_ROUNDING * scale), 0.0)
-        if error == 0:
+        scale = 2 * size + min(1.0, size + CANCELLATION * self.objective_terms)
+        unit = min(1.0, max(self.objective_unit, self.objective_terms))
+        return min(self._share(error, scale, scale), self._share(size + error, CANCELLATION * unit, unit))
+
+    def _share(self, error: float, scale: float, size: float) -> float:
+        """What rounding does not explain of an error, over `scale`. `size` limits what it can explain."""
+        error -= min(self.objective_rounding, MOST_ROUNDING * size)
+        if error <= 0:
             return 0.0
-        of_zero = ZERO_SHARE * min(1.0, max(self.objective_unit, self.objective_terms))
-        return min(_ratio(error, scale), _ratio(size + error, of_zero))
-
-
-def _ratio(error: float, scale: float) -> float:
-    return error / scale if scale > 0 else math.inf
+        return error / scale if scale > 0 else math.inf
 
 
 def _largest(measures: list[tuple[float, str]]) -> tuple[float, str]:

@@ -26,12 +26,13 @@ class RayQuality:
     terms: float  # the size of the terms summed into the gain
     leak: float  # the sum of the violated sign conditions
     worst_leak: float  # the largest of them, relative to its own terms
+    products: float  # the size of the products summed into the gain, without what cancels within them
     conic: bool = False
 
     @property
     def margin(self) -> float:
-        """The share by which the sides and bounds, or the costs, must change before the ray proves nothing."""
-        return self.gain / self.terms
+        """The share by which the sides and bounds, or the costs, must change to undo the proof."""
+        return self.gain / self.products
 
     @property
     def flaw(self) -> str | None:
@@ -51,7 +52,8 @@ class RayQuality:
 
 
 def measure_dual_ray(lp: LinearProgram, cones: ConeRows | None, y: Floats) -> RayQuality:
-    return RayQuality(*_ray.dual_ray(lp, y, cones), cones is not None)
+    noise = PERTURBATION if cones is None else CONIC_PERTURBATION
+    return RayQuality(*_ray.dual_ray(lp, y, cones, noise, 1 / LEAK), cones is not None)
 
 
 def measure_primal_ray(lp: LinearProgram, cones: ConeRows | None, x: Floats) -> RayQuality:

@@ -35,7 +35,7 @@ def rotated_duals(rotation: Rotation, given: Floats, x: Floats | None) -> Floats
     wanted[small] = tails / (2 * y[large])
 
     # A free column needs a reduced cost of zero, which may ask for more.
-    reduced_costs = -(lp.A.to_scipy().T @ y)
+    reduced_costs = -np.asarray(lp.A.to_scipy().T @ y)
     if x is not None:
         reduced_costs += lp.c if lp.P is None else lp.c + product(lp.P, x)
     columns = lp.A.entry_columns()

@@ -90,9 +90,10 @@ class Finish:
             point, before = polish(self._path, point, image, careful), error
         return False
 
-    def _polish_ray(self, ray: Floats) -> Status | None:
-        ray[self._embedding.tau] = 0
-        image = self._embedding.image(ray)
+    def _polish_ray(self, given: Floats) -> Status | None:
+        given[self._embedding.tau] = 0
+        ray, image = given, self._embedding.image(given)
+        unpolished = self._termination.ray_leak(given, image)
         for _ in range(POLISH_STEPS):
             ray = polish(self._path, ray, image, True)
             image = self._embedding.image(ray)
@@ -102,4 +103,5 @@ class Finish:
             if not leak < math.sqrt(RAY_LEAK):
                 break
             self._clock.check()
-        return None
+        # Polishing can take a ray out of a curved cone, where the path's own stays inside.
+        return self._watch.offer_rays(given) if unpolished < RAY_LEAK else None

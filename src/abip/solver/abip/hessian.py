@@ -26,7 +26,7 @@ class Hessian(Strategy):
         anderson = Anderson(embedding.size, pace.memory)
         self.splitting = Splitting(path, pace.relaxation, anderson, context.clock)
         self._finish = Finish(embedding, path, engine.termination, engine.watch, context.clock)
-        self._proximal = Proximal(conic=not embedding.form.separable)
+        self._proximal = Proximal.of(embedding.form)
         self._worth = embedding.steps_per_factorization
         self._factor, self._retreats = pace.mu_factor, 0
         self._runs, self._least_error = 0, math.inf  # at the current mu
@@ -52,7 +52,7 @@ class Hessian(Strategy):
         pace, context, self._runs = self._pace, self._context, run + 1
         if run or not pace.keeps_metric(self._spent, self._last, self._worth):
             with context.stage("factorize"):
-                self.splitting.reset_metric(self._proximal.rho)
+                self.splitting.reset_metric(*self._proximal.terms(*self._path.sizes()))
             context.factorizations, self._spent = context.factorizations + 1, 0
         self.splitting.begin()
         return Run(pace.step_budget(run, self._spent, self._worth), pace.target, pace.largest_move(run))

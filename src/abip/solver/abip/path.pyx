@@ -61,6 +61,12 @@ cdef class Path:
     def tau(self):
         return self.u[self.embedding.tau]
 
+    def sizes(self):
+        """The mean sizes of the columns and of the rows' multipliers. At the usual start they are about 1."""
+        cdef Embedding e = self.embedding
+        cdef double primal = mean_size(self.u + e.first_x, e.size - e.first_x)
+        return primal / self.u[e.tau], mean_size(self.u, e.rows) / self.u[e.tau]
+
     def advance(self, double factor):
         """Multiplies `mu` by `factor`, and predicts the point from the last two.
 
@@ -119,6 +125,14 @@ cdef class Path:
             self.q[tau] = 0
             self.q[tau] = (self.embedding.degree - dot(self.embedding.size, self.q, self.u)) / self.u[tau]
         self.last_factor, self.pinned = 0, False
+
+
+cdef inline double mean_size(const double* values, Py_ssize_t count) noexcept nogil:
+    cdef double total = 0
+    cdef Py_ssize_t k
+    for k in range(count):
+        total += fabs(values[k])
+    return total / max(count, 1)
 
 
 cdef inline double next_ratio(double ratio, double last, double reach, double factor) noexcept nogil:

@@ -64,7 +64,7 @@ cdef class Splitting:
     cdef double* step
     cdef double relaxation
     cdef bint conic, iterative, tau_eliminated, measured, stepped
-    cdef double floor
+    cdef double dual_floor, primal_floor  # the roots of the proximal terms
     cdef readonly double error, solve_residual, solve_error
 
     def __init__(self, Path path, double relaxation, Accelerator accelerator, Clock clock):
@@ -81,31 +81,39 @@ cdef class Splitting:
         self.base, self.known, self.reflected = self.root + size, self.root + 2 * size, self.root + 3 * size
         self.rhs, self.step = self.root + 4 * size, self.root + 5 * size
 
-    def reset_metric(self, double rho):
-        """Takes the barrier's Hessian `v / u` at the path's point, with the proximal term as a floor."""
+    def reset_metric(self, double dual_rho, double primal_rho):
+        """Takes the barrier's Hessian `v / u` at the path's point, with the proximal terms as floors.
+
+        `dual_rho` is the floor for the multipliers `y`, and `primal_rho` for the columns `x`.
+        """
         cdef Embedding e = self.embedding
         cdef const double* u = self.path.u
         cdef double* root = self.root
         cdef double* R = e.metric
-        cdef double floor = sqrt(rho), scale = sqrt(self.path.mu)
+        cdef double dual_floor = sqrt(dual_rho), primal_floor = sqrt(primal_rho), scale = sqrt(self.path.mu)
         cdef Py_ssize_t k
         with nogil:
             for k in range(e.size):
-                root[k] = floor if e.free_begin <= k < e.free_end else 1
+                root[k] = 1
+            for k in range(e.free_begin, e.cone_begin):
+                root[k] = dual_floor
+            for k in range(e.cone_end, e.free_end):
+                root[k] = primal_floor
             if self.blocks is not None:
                 self.blocks.set_metric(self.path.u, self.path.mu)
                 for k in range(self.held.shape[0]):
-                    root[self.held[k]] = min(HELD_FLOOR * floor, HELD_SHARE * scale)
+                    root[self.held[k]] = min(HELD_FLOOR * root[self.held[k]], HELD_SHARE * scale)
             for k in range(e.cone_begin, e.cone_end):
                 root[k] = scale / u[k]
             for k in range(e.cone_begin, e.rows):
-                root[k] = max(root[k], floor)
+                root[k] = max(root[k], dual_floor)
             for k in range(e.first_x, e.cone_end):
-                root[k] = max(root[k], floor)
+                root[k] = max(root[k], primal_floor)
             for k in range(e.size):
                 R[k] = root[k] * root[k]
         e.refactorize()
-        self.floor, self.tau_eliminated, self.measured = floor, False, self.iterative
+        self.dual_floor, self.primal_floor = dual_floor, primal_floor
+        self.tau_eliminated, self.measured = False, self.iterative
 
     def take_metric(self, const double[::1] diagonal):
         """Takes any positive diagonal instead. A block takes its first entry for all its coordinates."""
@@ -119,22 +127,29 @@ cdef class Splitting:
             centre = self.blocks.identity(np.take(diagonal, [cone.start for cone in e.form.cones]) ** -0.5)
             self.blocks.set_metric(&centre[0], 1)
         e.refactorize()
-        self.floor, self.tau_eliminated, self.measured = 0, False, self.iterative
+        self.dual_floor = self.primal_floor = 0
+        self.tau_eliminated, self.measured = False, self.iterative
 
     @property
     def careful(self):
         """Whether solves in this metric need correcting."""
         return self.needs_correction()
 
-    def proximal_share(self):
-        """The part of the last step's squared residual that lies where the proximal term sets the metric."""
+    def proximal_shares(self):
+        """The parts of the last step's squared residual that lie where a proximal term sets the metric.
+
+        The first is that of the multipliers, and the second that of the columns.
+        """
         cdef const double* change = self.accelerator.residual()
-        cdef double held = 0, total = dot(self.embedding.size, change, change)
+        cdef double dual = 0, primal = 0, total = dot(self.embedding.size, change, change)
         cdef Py_ssize_t k
-        for k in range(self.embedding.size):
-            if self.root[k] == self.floor:
-                held += change[k] * change[k]
-        return held / total if total > 0 else 0
+        for k in range(self.embedding.rows):
+            if self.root[k] == self.dual_floor:
+                dual += change[k] * change[k]
+        for k in range(self.embedding.first_x, self.embedding.size):
+            if self.root[k] == self.primal_floor:
+                primal += change[k] * change[k]
+        return (dual / total, primal / total) if total > 0 else (0.0, 0.0)
 
     def begin(self):
         """Starts afresh from the path's point, with `w = u + v / R`."""

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from abip.settings import Settings
 from abip.solver.feasibility import Feasibility
-from abip.solver.standard_form import USUAL_SCALING, Scaling, StandardForm
+from abip.solver.scales import USUAL_SCALING, Scaling
+from abip.solver.standard_form import StandardForm
 from abip.solver.termination import Termination
 
 
