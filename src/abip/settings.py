@@ -120,7 +120,7 @@ class Settings:
     def _with(self, changes: Mapping[str, Any]) -> Self:
         for key in changes:
             _require_known(key)
-        return replace(self, **changes)
+        return replace(self, **changes) if changes else self
 
 
 _FIELDS = {spec.name: spec for spec in fields(Settings)}

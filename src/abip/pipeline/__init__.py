@@ -144,9 +144,10 @@ def _measures(verifier: Verifier, answer: Answer, quality: Quality) -> dict[str,
     names = PRIMAL_MEASURES + (DUAL_MEASURES if answer.y is not None else ())
     numbers = {name: getattr(quality, name) for name in names}
     rows, bounds = verifier.violations(answer.x, quality)
-    numbers["max_violation"] = float(np.maximum(rows.max(initial=0), bounds.max(initial=0)))
+    of_rows = float(rows.max(initial=0))
+    numbers["max_violation"] = max(of_rows, float(bounds.max(initial=0)))
     measures: dict[str, Any] = {name: value for name, value in numbers.items() if math.isfinite(value)}
-    if 0 < rows.max(initial=0) == numbers["max_violation"]:
+    if 0 < of_rows == numbers["max_violation"]:
         measures["max_violation_row"] = verifier.problem.row_names[int(rows.argmax())]
     if answer.y is not None:
         measures["reduced_costs"] = quality.reduced_costs

@@ -8,18 +8,19 @@ import numpy as np
 
 from abip.arrays import Mask
 from abip.lp import LinearProgram
-from abip.magnitudes import GAP_BITS, first_gap, least_solution_size
+from abip.magnitudes import first_gap, least_solution_size
 
 LONGEST = 2  # a column with more entries is no slack
+LEAST_RATIO = 1e3  # of the largest cost to the least, below which a model has no penalties
 
 
 def penalty_columns(lp: LinearProgram) -> Mask | None:
     """`None` if there are none."""
     costs = np.abs(lp.c)
-    if costs.max(initial=0) <= 2**GAP_BITS * costs.min(where=costs > 0, initial=np.inf):
+    if costs.max(initial=0) <= LEAST_RATIO * costs.min(where=costs > 0, initial=np.inf):
         return None
     lengths = np.diff(lp.A.start)
-    largest = np.maximum.reduceat(np.r_[np.abs(lp.A.value), 0], lp.A.start[:-1])
+    largest = np.maximum.reduceat(np.append(np.abs(lp.A.value), 0), lp.A.start[:-1])
     prices = np.divide(costs, largest, out=np.zeros(len(costs)), where=lengths > 0)
     # A cost forces the duals if it pulls its column away from the feasible value nearest to zero.
     may_rise = lp.column_upper > np.maximum(lp.column_lower, 0)

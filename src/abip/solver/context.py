@@ -1,7 +1,6 @@
 """What the pipeline lends to a method."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from abip.clock import Clock
@@ -30,7 +29,7 @@ class Context:
     iterations: int = 0
     factorizations: int = 0
     stage_seconds: dict[str, float] = field(default_factory=dict)
-    _stages: list[str] = field(default_factory=list)
+    _stage: str | None = None
     _charged: float = 0.0
 
     @property
@@ -42,20 +41,28 @@ class Context:
         if self.listener is not None:
             self.listener(event)
 
-    @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
-        """Charges the time inside to `name`, less that of any stage within it."""
-        self._charge()
-        self._stages.append(name)
-        try:
-            yield
-        finally:
-            self._charge()
-            self._stages.pop()
+    def stage(self, name: str) -> "Stage":
+        """Charges the time inside its `with` block to `name`, less that of any stage within it."""
+        return Stage(self, name)
 
-    def _charge(self) -> None:
-        now = self.clock.seconds
-        if self._stages:
-            name = self._stages[-1]
-            self.stage_seconds[name] = self.stage_seconds.get(name, 0.0) + now - self._charged
+    def _switch_stage(self, name: str | None) -> str | None:
+        """Charges the time so far to the stage that was running, and returns its name."""
+        now, running = self.clock.seconds, self._stage
+        if running is not None:
+            self.stage_seconds[running] = self.stage_seconds.get(running, 0.0) + now - self._charged
+        self._stage = name
         self._charged = now
+        return running
+
+
+class Stage:
+    """A class, since a generator's context manager costs a noticeable share of a small model's step."""
+
+    def __init__(self, context: Context, name: str) -> None:
+        self._context, self._name = context, name
+
+    def __enter__(self) -> None:
+        self._outer = self._context._switch_stage(self._name)
+
+    def __exit__(self, *exception: object) -> None:
+        self._context._switch_stage(self._outer)

@@ -60,7 +60,6 @@ def far_from_bounds(
             -upper / column_factor,
         ]
     )
-    violations = violations[np.isfinite(violations)]
     least = least_solution_size(np.abs(violations), violations > 0)
     return far | (nearer > IDLE_BOUND * least * column_factor)
 
@@ -89,7 +88,6 @@ def dual_scale(c: Floats, nonnegatives: int, curvature: Floats | None, scaling: 
 
 def _mean(sizes: Floats, idle_above: float, scaling: Scaling) -> float:
     """Of the nonzero sizes that are not idle. Zero if there are none."""
-    sizes = sizes[(sizes > 0) & (sizes <= (idle_above if scaling.large_data_is_idle else np.inf))]
-    if not len(sizes):
-        return 0.0
-    return mean_size(sizes) if scaling.large_data_is_idle else float(sizes.mean())
+    if scaling.large_data_is_idle:
+        return mean_size(sizes, idle_above)
+    return mean_size(sizes, np.inf, drop_outliers=False)

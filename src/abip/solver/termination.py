@@ -44,6 +44,7 @@ class Termination:
     def __init__(self, form: StandardForm, unscaling: Unscaling, checker: Checker, tol: float) -> None:
         self._form, self._unscaling, self._checker, self.tol = form, unscaling, checker, tol
         self._tau = len(form.b) + len(form.bound_limit)
+        self._negated_sides = form.tau_column[: self._tau]
         self._units = unscaling.primal_scale * unscaling.dual_scale
         self._cone = slice(form.equalities, self._tau + 1 + form.nonnegatives)
         primal = unscaling.primal_scale / (1 + checker.b_norm)
@@ -120,8 +121,7 @@ class Termination:
 
     def values(self, u: Floats) -> tuple[float, float]:
         """`c'x` and its dual counterpart, as they stand in the embedding."""
-        h, tau = self._form.tau_column, self._tau
-        return float(h[tau + 1 :] @ u[tau + 1 :]), -float(h[:tau] @ u[:tau])
+        return float(self._form.c.dot(u[self._tau + 1 :])), -float(self._negated_sides.dot(u[: self._tau]))
 
     def _parts(self, u: Floats) -> tuple[Floats, Floats]:
         return u[self._tau + 1 :], u[: len(self._form.b)]

@@ -64,8 +64,8 @@ class Watch:
             measures = primal, dual, *termination.residual_norms(residual / tau), gap
             context.report(Progress(*work, float(mu / tau**2), *measures, context.clock.seconds))
 
-    def conclude(self, status: Status) -> Outcome:
+    def conclude(self, status: Status, strategy: str | None = None) -> Outcome:
         """Without a conclusion, checks the best point, which may be optimal after all."""
         if status not in CONCLUSIONS and self.best is not None and self.offer_point(self.best):
             status = Status.OPTIMAL
-        return Outcome(status, self._candidate)
+        return Outcome(status, self._candidate, strategy)

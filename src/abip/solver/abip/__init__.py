@@ -38,7 +38,7 @@ def _solve_with(
         used_start = task.start is not None and take_start(engine.path, task.start, engine.embedding, context)
         if resume_at is not None:
             start_at(engine.path, engine.embedding, resume_at)
-        outcome = replace(_run(engine, strategy, selector, used_start), strategy=strategy)
+        outcome = _run(engine, strategy, selector, used_start)
     if outcome.status is not Status.NUMERICAL_ERROR:
         return outcome
     if used_start and strategy != MATRIX_FREE:  # the start is the likelier cause of the stall
@@ -75,7 +75,7 @@ def _run(engine: Engine, name: str, selector: Selector, warm: bool) -> Outcome:
         status = context.stop_status
         if context.iterations and name not in PACES:  # the others look at their point seldom
             engine.watch.remember(u, engine.termination.error(u, engine.embedding.image(u)))
-    return engine.watch.conclude(status)
+    return engine.watch.conclude(status, name)
 
 
 def _strategy(engine: Engine, name: str, selector: Selector, warm: bool) -> Strategy:
