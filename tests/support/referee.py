@@ -2,6 +2,8 @@
 
 import numpy as np
 
+ROUNDING = 1e-14  # a sum is exact only to this share of its terms
+
 
 def _finite(values):
     return np.where(np.isfinite(values), values, 0.0)
@@ -12,36 +14,86 @@ def _sides(problem):
     return np.r_[problem.row_lower, problem.column_lower], np.r_[problem.row_upper, problem.column_upper]
 
 
+def _least(sizes):
+    return sizes[sizes > 0].min(initial=np.inf)
+
+
+def _beyond_rounding(errors, terms):
+    return np.maximum(errors - ROUNDING * terms, 0)
+
+
+def _largest_coefficients(problem):
+    """Of each row and of each column, or zero where there is none."""
+    entries = abs(problem.A).tocoo()
+    largest = [np.zeros(size) for size in problem.A.shape]
+    for sizes, index in zip(largest, entries.coords, strict=True):
+        np.maximum.at(sizes, index, entries.data)
+    return largest
+
+
+def _typical_and_unit(values, data):
+    """The mean size of the values, and what counts as small among them. `data` are the sizes to expect."""
+    least = _least(data)
+    typical = max(abs(values).sum() / max(len(values), 1), least if least < np.inf else 1)
+    return typical, min(1, typical, max(100 * least, 1e-6 * typical))
+
+
+def _units(problem, x, y):
+    """The typical value, and what counts as small for each row and column, and for its multiplier."""
+    rows, columns = _largest_coefficients(problem)
+    coefficients = np.r_[np.where(rows > 0, rows, np.inf), np.ones(len(x))]
+    rows, columns = np.where(rows > 0, rows, 1), np.where(columns > 0, columns, 1)
+    amount, amount_unit = _typical_and_unit(x, abs(_finite(np.array(_sides(problem)))) / coefficients)
+    _, price_unit = _typical_and_unit(y, abs(problem.c) / columns)
+    cost_unit = min(1, abs(problem.c).max(initial=0)) or 1
+    primal = np.minimum(1, amount_unit * np.r_[rows, np.ones(len(x))])
+    return amount, primal, np.minimum(cost_unit, price_unit * np.r_[np.ones(len(y)), columns])
+
+
+def _against_the_objective(error, objective, terms, unit, rounding):
+    """An error as a share of the objective's own size, or of a `unit` if the objective may be zero."""
+    size = abs(objective)
+    if unit == np.inf:
+        return error / (1 + 2 * size)
+    scale, unit = 2 * size + min(1, size + 1e-3 * terms), min(1, max(unit, terms))
+    unexplained = max(error - min(rounding, 1e-5 * scale), 0)
+    if unexplained == 0:
+        return 0.0
+    from_zero = max(size + error - min(rounding, 1e-5 * unit), 0) / (1e-3 * unit)
+    return min(unexplained / scale, from_zero) if scale else from_zero
+
+
 def measures(problem, x, y):
     sign = -1 if problem.maximize else 1
     lower, upper = _sides(problem)
     levels = np.r_[problem.A @ x, x]
     multipliers = sign * np.r_[y, problem.c - problem.A.T @ y]
+    terms = np.r_[abs(problem.A) @ abs(x), abs(x)]
+    dual_terms = np.r_[abs(y), abs(problem.c) + abs(problem.A).T @ abs(y)]
+    amount, units, dual_units = _units(problem, x, y)
+
     violation = np.abs(levels - np.clip(levels, lower, upper))
     bound = np.where(multipliers > 0, lower, upper)
-    unbacked = np.where(np.isinf(bound), multipliers, 0)
+    bound = np.where(abs(multipliers) <= ROUNDING * (dual_terms + dual_units), levels, bound)
+    unbacked = np.where(np.isinf(bound), abs(multipliers), 0)
+    primal, dual = _beyond_rounding(violation, terms), _beyond_rounding(unbacked, dual_terms)
+    b = np.maximum(abs(_finite(problem.row_lower)), abs(_finite(problem.row_upper)))
+
     objective = problem.c @ x + problem.offset
     dual_objective = sign * multipliers @ _finite(bound) + problem.offset
-    b = np.maximum(abs(_finite(problem.row_lower)), abs(_finite(problem.row_upper)))
-    magnitudes = abs(problem.A).tocoo()
-    units = [np.zeros(size) for size in problem.A.shape]
-    for unit, index in zip(units, magnitudes.coords, strict=True):
-        np.maximum.at(unit, index, magnitudes.data)
-        unit[(unit == 0) | (unit > 1)] = 1
-    terms = np.r_[units[0] + magnitudes.tocsr() @ abs(x), 1 + abs(x)]
-    cost_unit = min(1, abs(problem.c).max(initial=0)) or 1
-    priced = abs(problem.c) + magnitudes.T.tocsr() @ abs(y)
-    dual_terms = np.r_[cost_unit + abs(y), np.minimum(units[1], cost_unit) + priced]
+    unit, rounding = _least(abs(problem.c)) * amount, ROUNDING * abs(y) @ terms[: len(y)]
+    scale = objective, abs(problem.c) @ abs(x), unit, rounding
+    doubt = abs(multipliers) @ violation + unbacked @ abs(levels)
     return {
         "objective": objective,
         "dual_objective": dual_objective,
-        "primal_residual": np.linalg.norm(violation) / (1 + np.linalg.norm(b)),
-        "dual_residual": np.linalg.norm(unbacked) / (1 + np.linalg.norm(problem.c)),
+        "primal_residual": np.linalg.norm(primal) / (1 + np.linalg.norm(b)),
+        "dual_residual": np.linalg.norm(dual) / (1 + np.linalg.norm(problem.c)),
         "gap": abs(objective - dual_objective) / (1 + abs(objective) + abs(dual_objective)),
-        "objective_doubt": (abs(multipliers) @ violation + abs(unbacked) @ abs(levels))
-        / (1 + 2 * abs(objective)),
-        "worst_violation": (violation / terms).max(initial=0),
-        "worst_dual_violation": (abs(unbacked) / dual_terms).max(initial=0),
+        "own_gap": _against_the_objective(abs(objective - dual_objective), *scale),
+        "objective_doubt": _against_the_objective(doubt, *scale),
+        "worst_violation": (primal / (units + terms)).max(initial=0),
+        "worst_dual_violation": (dual / (dual_units + dual_terms)).max(initial=0),
     }
 
 
@@ -56,7 +108,7 @@ def assert_optimal(problem, result, tol):
     assert_feasible(problem, result.x, tol)
     found = measures(problem, result.x, result.y)
     assert max(found["dual_residual"], found["gap"]) <= tol
-    assert found["objective_doubt"] <= 10 * tol
+    assert max(found["objective_doubt"], found["own_gap"]) <= 10 * tol
     assert found["worst_dual_violation"] <= 100 * tol
 
 

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -9,6 +11,10 @@ from abip.verdict.convexity import require_convex
 def objective(P, maximize=False):
     order = np.shape(P)[0]
     return Problem(A=sp.csc_array((0, order)), c=np.zeros(order), P=P, maximize=maximize)
+
+
+def is_unchanged(convexity):
+    return convexity.warning is None and convexity.P is None
 
 
 def singular(order, seed):
@@ -40,26 +46,116 @@ def test_the_least_eigenvalue_decides_at_any_scale(order, seed):
     scale = sp.diags_array(10 ** np.random.default_rng(seed).uniform(-5, 5, order))
     P = scale @ singular(order, seed) @ scale
     beside = sp.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(order, order))
-    assert require_convex(objective(sp.block_diag([beside, P]))) is None
-    assert require_convex(objective(-P, maximize=True)) is None
     diagonal = sp.diags_array(P.diagonal())
-    assert "sixth digits" in require_convex(objective(sp.block_diag([beside, P - 1e-6 * diagonal])))
+
+    def lowered(share):
+        return require_convex(objective(sp.block_diag([beside, P - share * diagonal])))
+
+    assert is_unchanged(lowered(0))
+    assert is_unchanged(require_convex(objective(-P, maximize=True)))
+    assert "sixth digits" in lowered(1e-6).warning
+    assert lowered(1e-6).P is None
+    assert lowered(5e-4).warning.startswith("rounded data: ")
     with pytest.raises(AbipError, match="not convex"):
-        require_convex(objective(sp.block_diag([beside, P - 1e-3 * diagonal])))
+        lowered(2e-2)
+
+
+def with_least_eigenvalue(order, least):
+    """A connected matrix with a unit diagonal and about eight entries in a row."""
+    rng = np.random.default_rng(order)
+    upper = np.triu(rng.standard_normal((order, order)) * (rng.random((order, order)) < 6 / order), 2)
+    upper += np.diag(rng.uniform(0.5, 1, order - 1), 1)
+    return np.eye(order) + (upper + upper.T) * (least - 1) / np.linalg.eigvalsh(upper + upper.T)[0]
+
+
+def repair(P, maximize=False):
+    """What is added to `P`. The sum must be semidefinite, and the warning must give the largest change."""
+    found = require_convex(objective(-P if maximize else P, maximize))
+    repaired = found.P.to_scipy().toarray()
+    assert np.linalg.eigvalsh(repaired)[0] >= -1e-13 * P.max()
+    stated = re.fullmatch(r"rounded data: .* at most (\S+), or (\S+) of its largest entry", found.warning)
+    change = np.abs(repaired - P).max()
+    expected = [change, change / P.diagonal().max()]
+    assert [float(size) for size in stated.groups()] == pytest.approx(expected, rel=0.05)
+    return repaired - P
 
 
 @pytest.mark.parametrize("order", [20, 400])
-@pytest.mark.parametrize("margin", [1e-3, -1e-3])
-def test_against_eigenvalues(order, margin):
-    rng = np.random.default_rng(order)
-    upper = np.triu(rng.standard_normal((order, order)) * (rng.random((order, order)) < 6 / order), 1)
-    least = np.linalg.eigvalsh(upper + upper.T)[0]
-    problem = objective(upper + upper.T - (1 + margin) * least * np.eye(order))
-    if margin > 0:
-        assert require_convex(problem) is None
+def test_against_eigenvalues(order):
+    assert is_unchanged(require_convex(objective(with_least_eigenvalue(order, 1e-8))))
+    nearly = require_convex(objective(with_least_eigenvalue(order, -1e-8)))
+    assert "sixth digits" in nearly.warning
+    assert nearly.P is None
+    assert require_convex(objective(with_least_eigenvalue(order, -4e-6))).P is None
+    assert repair(with_least_eigenvalue(order, -5e-5)).any()
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_a_dense_matrix_may_lack_a_thousandth_of_its_largest_eigenvalue(maximize):
+    largest = np.linalg.eigvalsh(with_least_eigenvalue(20, 0))[-1]
+    change = repair(with_least_eigenvalue(20, -0.9e-3 * largest), maximize)
+    assert np.linalg.norm(change) == pytest.approx(0.9e-3 * largest)  # no smaller change would do
+    with pytest.raises(AbipError, match="not positive semidefinite"):
+        require_convex(objective(with_least_eigenvalue(20, -1.1e-3 * largest)))
+
+
+def test_a_sparse_matrix_may_lack_a_thousandth_of_its_diagonal():
+    for least, shift in ((-0.9e-4, 1e-4), (-1.1e-4, 1e-3), (-0.9e-3, 1e-3)):
+        np.testing.assert_allclose(repair(with_least_eigenvalue(400, least)), shift * np.eye(400), atol=1e-15)
+    with pytest.raises(AbipError, match="not positive semidefinite"):
+        require_convex(objective(with_least_eigenvalue(400, -1.1e-3)))
+
+
+def test_a_large_eigenvalue_excuses_no_change_above_a_hundredth():
+    def with_one_pair_raised(by):
+        """The pair gives the eigenvalue `-by`, whose removal changes four entries by half of that."""
+        P = np.full((100, 100), np.sqrt(0.5))
+        P[0, 1] = P[1, 0] = 1 + by
+        np.fill_diagonal(P, 1)
+        values = np.linalg.eigvalsh(P)
+        assert values[0] == pytest.approx(-by)
+        assert by < 1e-3 * values[-1]
+        return P
+
+    assert np.abs(repair(with_one_pair_raised(0.018))).max() == pytest.approx(0.009)
+    with pytest.raises(AbipError, match="not convex"):
+        require_convex(objective(with_one_pair_raised(0.022)))
+
+
+def test_rounding_to_decimal_places_explains_more():
+    loadings = np.random.default_rng(0).normal(0, 0.5, (12, 3))
+    P = (loadings @ loadings.T).round(2)
+    roots = np.sqrt(P.diagonal())
+    values = np.linalg.eigvalsh(P / np.outer(roots, roots))
+    assert values[0] < -1e-3 * values[-1]
+    assert np.abs(repair(P)).max() < 0.01
+    noise = np.random.default_rng(1).uniform(-1e-5, 1e-5, P.shape)
+    with pytest.raises(AbipError, match="not convex"):
+        require_convex(objective(P + noise + noise.T))
+
+
+@pytest.mark.parametrize(
+    ("order", "product", "step", "is_repaired"),
+    [
+        pytest.param(16, 1.003, 0.001, True, id="within step times the root of the order"),
+        pytest.param(16, 1.005, 0.001, False, id="beyond that"),
+        pytest.param(9, 1.02, 0.02, True, id="within a hundredth of the largest eigenvalue"),
+        pytest.param(9, 1.04, 0.02, False, id="beyond a hundredth"),
+        pytest.param(100, 1.025, 0.025, True, id="a fine step"),
+        pytest.param(100, 1.04, 0.04, False, id="a coarse step"),
+    ],
+)
+def test_the_limits_for_multiples_of_a_step(order, product, step, is_repaired):
+    P = np.full((order, order), step * (5 if order == 9 else 10))
+    P[2, 3] = P[3, 2] = P[2, 3] + step
+    P[0, 1] = P[1, 0] = product
+    np.fill_diagonal(P, 1)
+    assert np.linalg.eigvalsh(P)[0] == pytest.approx(1 - product)
+    if is_repaired:
+        assert np.linalg.norm(repair(P)) == pytest.approx(product - 1)
     else:
-        with pytest.raises(AbipError, match="not positive semidefinite"):
-            require_convex(problem)
+        with pytest.raises(AbipError, match="not convex"):
+            require_convex(objective(P))
 
 
 @pytest.mark.parametrize("noise", [[[-3, 0], [0, 0]], [[0, 3], [3, 0]]])

@@ -22,14 +22,31 @@ def holds(problem, status, guards=True, **evidence):
     return verify(problem, Answer(status=Status(status), **evidence), 1e-6, guards).holds
 
 
+@pytest.mark.parametrize(("amounts", "costs"), [(1, 1), (1e-5, 1), (1, 1e-7), (1e6, 1e4)])
 @pytest.mark.parametrize("seed", range(40))
-def test_measures_agree_with_plain_numpy(seed):
+def test_measures_agree_with_plain_numpy(seed, amounts, costs):
     problem, rng = random_lp(seed), np.random.default_rng(seed)
-    y, x = (rng.standard_normal(size) for size in problem.A.shape)
+    keys = "row_lower", "row_upper", "column_lower", "column_upper"
+    bounds = {key: amounts * getattr(problem, key) for key in keys}
+    problem = replace(problem, c=costs * problem.c, offset=amounts * costs * problem.offset, **bounds)
+    y, x = costs * rng.standard_normal(problem.A.shape[0]), amounts * rng.standard_normal(len(problem.c))
     quality = verify(problem, Answer(status=Status.OPTIMAL, x=x, y=y), 1e-6).quality
-    for name, expected in referee.measures(problem, x, y).items():
-        assert getattr(quality, name) == pytest.approx(expected, rel=1e-9), name
-    np.testing.assert_allclose(quality.reduced_costs, problem.c - problem.A.T @ y, rtol=1e-9, atol=1e-9)
+    expected = referee.measures(problem, x, y)
+    own_gap = expected.pop("own_gap")
+    for name, value in expected.items():
+        assert getattr(quality, name) == pytest.approx(value, rel=1e-9, abs=0), name
+    assert quality.error(guards=True)[0] >= (1 - 1e-9) * own_gap / 10
+    reduced_costs = problem.c - problem.A.T @ y
+    np.testing.assert_allclose(quality.reduced_costs, reduced_costs, rtol=1e-9, atol=1e-9 * costs)
+
+
+@pytest.mark.parametrize(("share", "accepted"), [(1e-14, True), (4e-14, False)])
+def test_rounding_in_a_row_is_no_violation(share, accepted):
+    """The row's terms are 2e12, and its side of zero gives the residual no scale."""
+    problem = model([[1, -1]], [0, 0], [(0, 0)], [(0, INF)] * 2)
+    x = np.array([1e12, 1e12 * (1 + share)])
+    assert holds(problem, "optimal", x=x, y=[0]) == accepted
+    assert (referee.measures(problem, x, np.zeros(1))["primal_residual"] == 0) == accepted
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -111,3 +128,47 @@ def test_unbounded_needs_a_feasible_point():
 def test_evidence_of_the_wrong_size_is_an_error():
     with pytest.raises(AbipError, match="x has 3 entries, but the model calls for 1"):
         holds(model([[1]], [1], [(1, 1)], [(0, 1)]), "optimal", x=[1, 2, 3])
+
+
+@pytest.mark.parametrize("cost", [1e-4, 1e-8, 1e-12])
+def test_a_small_objective_needs_its_digits(cost):
+    problem = model([[1, 1]], [cost, 2 * cost], [(1, 1)], [(0, INF)] * 2)
+    assert holds(problem, "optimal", x=[1 - 1e-6, 1e-6], y=[cost])
+    rough = {"x": [0.999, 0.001], "y": [cost]}
+    assert holds(problem, "optimal", guards=False, **rough)
+    assert not holds(problem, "optimal", **rough)
+
+
+def test_an_objective_of_zero_needs_no_digits():
+    problem = model([[1, 1]], [0, 1], [(1, 1)], [(0, INF)] * 2)
+    assert holds(problem, "optimal", x=[1 - 1e-10, 1e-10], y=[0])
+
+
+def reason(problem, x, y):
+    return verify(problem, Answer(status=Status.OPTIMAL, x=np.array(x), y=np.array(y)), 1e-6).reason
+
+
+def test_a_trace_that_nothing_supplies_cannot_be_ignored():
+    """The product needs 1e-12 of an ingredient from a row of its own, so the optimum is 0 without supply."""
+
+    def with_supply(most):
+        return model([[1, 0], [-1e-12, 1]], [-1, 0], [(-INF, 1), (0, 0)], [(0, INF), (0, most)])
+
+    assert "trace coefficient" in reason(with_supply(0), [1.0, 0], [-1.0, 0])
+    assert not holds(with_supply(0), "optimal", x=[1, 0], y=[-1, 0])
+    assert holds(with_supply(0), "optimal", x=[0, 0], y=[0, 1e12])
+    assert holds(with_supply(1), "optimal", x=[1, 1e-12], y=[-1, 0])
+
+
+def test_a_trace_cannot_hide_in_a_large_loop():
+    """The product takes 1e-7 of a catalyst that circulates at 1e3, so the optimum is 0 without make-up."""
+
+    def with_make_up(most):
+        A = [[1, 0, 0, 0], [-1e-7, 1, -1, 0], [0, -1, 1, 1]]
+        return model(A, [-1, 0, 0, 0], [(-INF, 1), (0, 0), (0, 0)], [(0, INF)] * 3 + [(0, most)])
+
+    ignoring = {"x": [1.0, 1e3 + 5e-8, 1e3, 0], "y": [-1.0, 0, 0]}
+    assert highs.solve(with_make_up(0), primal_feasibility_tolerance=1e-10).objective == pytest.approx(0)
+    assert "trace coefficient" in reason(with_make_up(0), **ignoring)
+    assert not holds(with_make_up(0), "optimal", **ignoring)
+    assert holds(with_make_up(1), "optimal", x=[1, 1e3 + 1e-7, 1e3, 1e-7], y=[-1, 0, 0])
