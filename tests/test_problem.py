@@ -1,8 +1,12 @@
+import copy
+import pickle
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from abip import AbipError, Cone, Problem
+from abip import AbipError, Cone, Problem, solve
 
 GOOD = {
     "A": [[1, 2]],
@@ -89,3 +93,69 @@ def test_bounds_have_defaults_and_one_number_stands_for_all():
     assert (problem.column_lower.tolist(), problem.column_upper.tolist()) == ([0, 0], [np.inf, np.inf])
     with pytest.raises(AbipError, match="column_lower has shape"):
         Problem(A=[[1, 2]], c=[1, 1], column_lower=None)
+
+
+DUPLICATES = {
+    "copy": copy.copy,
+    "deepcopy": copy.deepcopy,
+    "deepcopy of a container": lambda problem: copy.deepcopy({"base": [problem]})["base"][0],
+    "pickle 2": lambda problem: pickle.loads(pickle.dumps(problem, 2)),
+    "pickle 5": lambda problem: pickle.loads(pickle.dumps(problem, 5)),
+}
+WORKSHOP = {"A": [[1, 1], [1, 3]], "c": [2, 3], "row_upper": [4, 6], "maximize": True, "offset": 1}
+SPRINGS = {"A": [[1, 1]], "c": [0, 0], "P": np.diag([2, 2]), "row_lower": 2}
+DISC = {
+    "A": np.eye(3, 2, -1),
+    "c": [3, 4],
+    "row_lower": [-1, 0, 0],
+    "column_lower": -np.inf,
+    "cones": [Cone("second-order", 0, 3)],
+}
+
+
+def optimum(problem):
+    result = solve(problem)
+    assert result.status == "optimal"
+    return pytest.approx(result.objective, rel=3e-5)
+
+
+@pytest.mark.parametrize("duplicate", DUPLICATES.values(), ids=list(DUPLICATES))
+@pytest.mark.parametrize(
+    ("data", "before", "edit", "after"),
+    [
+        ({"A": [[1, 1]], "c": [1, 2], "row_lower": 1}, 1, {"c": [5, 3]}, 3),
+        (WORKSHOP, 10, {"row_upper": [8, 12]}, 19),
+        (SPRINGS, 2, {"P": np.diag([2, 6])}, 3),
+        (DISC, -5, {"c": [5, 12]}, -13),
+    ],
+    ids=["costs", "sides", "quadratic", "cone"],
+)
+def test_the_copy_of_a_solved_model_is_read_only_and_right(duplicate, data, before, edit, after):
+    problem = Problem(**data, name="model", column_names=["x", "y"])
+    assert optimum(problem) == before
+    twin = duplicate(problem)
+    arrays = [twin.c, twin.row_lower, twin.row_upper, twin.column_lower, twin.column_upper, twin.A.data]
+    for array in arrays + ([] if twin.P is None else [twin.P.data]):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 7
+    assert (twin.name, list(twin.column_names)) == ("model", ["x", "y"])
+    assert optimum(twin) == before
+    assert optimum(replace(twin, **edit)) == after
+    assert optimum(problem) == before
+
+
+def test_new_entries_of_a_solved_model_count():
+    problem = Problem(A=[[1, 1]], c=[1, 2], row_lower=1)
+    assert optimum(problem) == 1
+    problem.A.data = np.array([1.0, 8.0])
+    assert optimum(problem) == 0.25
+
+
+def test_new_entries_of_a_quadratic_term_count_and_are_tested_for_convexity():
+    problem = Problem(**SPRINGS)
+    assert optimum(problem) == 2
+    problem.P.data = np.array([2.0, 6.0])
+    assert optimum(problem) == 3
+    problem.P.data = np.array([2.0, -6.0])
+    with pytest.raises(AbipError, match="not convex"):
+        solve(problem)

@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+from support import conic_referee
+from support.commands import run
+
+import abip
+from abip import Cone, Problem
+from abip.rotation import rotate_cones
+
+GAINS = np.array([1.0, 2, 2])
+
+
+def ball(radius, partner=1, constant=False, sign=1):
+    """Maximises `GAINS @ x` with `|(1 - t, 2x)| <= 1 + t` and `t = radius^2`, for an optimum of `3 radius`.
+
+    `partner` is the place of `sign (1 - t)` in the cone. `t` is the first column, or else a `constant`.
+    An idle row comes before the cone, and another cone after it.
+    """
+    A, sides = np.zeros((9, 4)), np.zeros(9)
+    A[0], sides[0] = 1, -1
+    A[[1 + place for place in range(1, 5) if place != partner], 1:] = 2 * np.eye(3)
+    pair = [1, 1 + partner]
+    A[pair, 0] = (0, 0) if constant else (1, -sign)
+    sides[pair] = (-1 - radius**2, sign * (radius**2 - 1)) if constant else (-1, -sign)
+    A[7:, 1:3], sides[6] = np.eye(2), -5 * radius
+    cones = [Cone("second-order", 1, 5), Cone("second-order", 6, 3)]
+    upper = [radius**2, np.inf, np.inf, np.inf]
+    return Problem(A=A, c=[0, *GAINS], row_lower=sides, column_upper=upper, cones=cones, maximize=True)
+
+
+FORMS = pytest.mark.parametrize(
+    "form",
+    [
+        {"partner": partner, "constant": constant, "sign": sign}
+        for partner in (1, 2, 4)
+        for constant in (False, True)
+        for sign in (1, -1)
+    ],
+    ids=str,
+)
+
+
+def distance(kind, vector):
+    return np.linalg.norm(vector - conic_referee.project(kind, vector))
+
+
+@FORMS
+def test_a_rotation_keeps_distances_prices_and_the_dual_objective(form):
+    problem, rng = ball(3, **form), np.random.default_rng(0)
+    rotation = rotate_cones(problem._minimization)
+    assert rotation.lp.cones == (Cone("rotated", 1, 5), Cone("second-order", 6, 3))
+    A, sides = rotation.lp.A.to_scipy().toarray(), rotation.lp.row_lower
+    assert np.count_nonzero(A[1:3, 0]) == (0 if form["constant"] else 1)
+    for _ in range(10):
+        x, y = 5 * rng.standard_normal(4), rng.standard_normal(9)
+        same, turned = rotation.forward(x, y)
+        for before, after in ((problem.A @ x - problem.row_lower, A @ same - sides), (y, turned)):
+            assert distance("rotated", after[1:6]) == pytest.approx(distance("second-order", before[1:6]))
+            np.testing.assert_allclose(after[[0, 6, 7, 8]], before[[0, 6, 7, 8]])
+        np.testing.assert_allclose(A.T @ turned, problem.A.T @ y, atol=1e-13)
+        assert sides @ turned == pytest.approx(problem.row_lower @ y)
+        np.testing.assert_allclose(np.concatenate(rotation.restore(same, turned)), np.r_[x, y])
+        np.testing.assert_allclose(rotation.restore_dual_ray(turned), y)
+        np.testing.assert_array_equal(rotation.restore_primal_ray(x), x)
+
+
+@FORMS
+@pytest.mark.parametrize("radius", [3, 1e5])
+def test_each_form_has_the_same_optimum(form, radius):
+    problem = ball(radius, **form)
+    result = abip.solve(problem)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(3 * radius, rel=3e-5)
+    assert np.linalg.norm(result.x[1:]) <= (1 + 1e-4) * radius
+    assert conic_referee.measures(problem, result.x, result.y)["dual_residual"] <= 1e-6
+
+
+def test_a_plain_norm_is_left_alone():
+    cones = [Cone("second-order", 0, 3)]
+    assert rotate_cones(Problem(A=np.eye(3), c=[1, 0, 0], cones=cones, row_lower=0)._minimization) is None
+
+
+def square_as_cbf(path, cap):
+    """Maximises `x` with `|(1 - t, 2x)| <= 1 + t` and `t <= cap`."""
+    path.write_text(
+        "VER\n1\nOBJSENSE\nMAX\nVAR\n2 1\nF 2\nCON\n4 2\nQ 3\nL+ 1\nOBJACOORD\n1\n1 1\n"
+        f"ACOORD\n4\n0 0 1\n1 0 -1\n2 1 2\n3 0 -1\nBCOORD\n3\n0 1\n1 1\n3 {cap!r}\n"
+    )
+    return path
+
+
+@pytest.mark.parametrize("root", [1e3, 1e5, 1e6])
+def test_the_check_sees_a_square_beside_a_large_cap(tmp_path, root):
+    model = square_as_cbf(tmp_path / "square.cbf", root**2)
+    for share, code in ((1, 0), (1.01, 1), (2, 1)):
+        (point := tmp_path / "point.sol").write_text(f"C0 {root**2!r}\nC1 {share * root!r}\n")
+        checked = run("check", model, point)
+        assert checked.exit_code == code
+        assert code == 0 or "(second-order) is off by" in checked.stdout
+
+
+@pytest.mark.parametrize("ending", ["json", "highs", "sol"])
+@pytest.mark.parametrize("root", [1e3, 1e5, 1e6])
+def test_the_check_accepts_the_stored_answer(tmp_path, root, ending):
+    model, answer = square_as_cbf(tmp_path / "square.cbf", root**2), tmp_path / f"answer.{ending}"
+    assert abip.solve(abip.read(model)).objective == pytest.approx(root, rel=3e-5)
+    assert run("solve", model, "-o", answer).exit_code == 0
+    assert run("check", model, answer).exit_code == 0

@@ -1,0 +1,81 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import highs, referee
+from support.random_lp import random_lp
+
+import abip
+from abip import Cone, Problem
+from abip.transforms.bounds import Widening, uncross
+
+INF = np.inf
+KEYS = "row_lower", "row_upper", "column_lower", "column_upper"
+
+
+def bounds(lp):
+    return {key: getattr(lp, key) for key in KEYS}
+
+
+@pytest.mark.parametrize("kind", ["row", "column"])
+@pytest.mark.parametrize(
+    ("lower", "upper", "is_rounding"),
+    [
+        (0.1 + 0.2, 0.3, True),
+        (0.1 + 0.2 - 0.3, 0, True),
+        (1e9 + 900, 1e9, True),
+        (1e9 + 1100, 1e9, False),
+        (-1, -1 - 9e-7, True),
+        (-1, -1 - 1.1e-6, False),
+        (2e-9, 1e-9, False),
+        (1e-13, 0, False),
+        (INF, INF, False),
+        (-INF, -INF, False),
+        (INF, 0, False),
+    ],
+)
+def test_bounds_may_cross_by_the_tolerance_of_their_size(kind, lower, upper, is_rounding):
+    lp = Problem(A=np.eye(2), c=[1, 1], **{f"{kind}_lower": [lower, 1], f"{kind}_upper": [upper, 2]})
+    with np.errstate(invalid="ignore"):
+        found = uncross(lp._minimization, 1e-6)
+    assert (found is not None) == is_rounding
+    if is_rounding:
+        mean = (lower + upper) / 2
+        expected = bounds(lp) | {f"{kind}_lower": [mean, 1], f"{kind}_upper": [mean, 2]}
+        np.testing.assert_equal(bounds(found[0]), expected)
+        assert found[1] == lower - upper
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        (None, ([2, -6, 8], [6, -2, INF], [0, -3, 1], [3, INF, 3])),
+        ([True, False, False], ([2, -4, 8], [6, -4, INF], [0, -3, 2], [3, INF, 2])),
+    ],
+)
+def test_widening_moves_outwards_and_spares_zeros_and_cones(rows, expected):
+    given = dict(zip(KEYS, ([4, -4, 8], [4, -4, INF], [0, -2, 2], [2, INF, 2]), strict=True))
+    A, cones = [[1, 1, 0], [0, 1, 1], [0, 0, 1]], [Cone("second-order", 2, 1)]
+    lp = Problem(A=A, c=[1, 1, 1], cones=cones, **given)._minimization
+    widened = Widening(0.5, rows and np.array(rows)).apply(lp)
+    np.testing.assert_equal(bounds(widened), dict(zip(KEYS, expected, strict=True)))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_slight_widening_keeps_the_optimum_or_improves_it_slightly(seed):
+    problem = random_lp(seed, "optimal", traits=[])
+    widened = replace(problem, **bounds(Widening(1e-7).apply(problem._minimization)))
+    before, after = (highs.solve(model).objective for model in (problem, widened))
+    assert after >= before if problem.maximize else after <= before
+    assert after == pytest.approx(before, rel=1e-4)
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("seed", range(8))
+def test_idle_bounds_do_not_make_a_conflict_look_like_rounding(seed, presolve):
+    problem = random_lp(seed, "infeasible", traits=[])
+    lower, upper = np.maximum(problem.column_lower, -1e12), np.minimum(problem.column_upper, 1e12)
+    result = abip.solve(replace(problem, column_lower=lower, column_upper=upper), presolve=presolve)
+    assert result.status == "infeasible"
+    assert not result.warnings
+    referee.assert_farkas(problem, result.dual_ray)  # the proof does not rest on the idle bounds
