@@ -4,6 +4,8 @@ import pytest
 from support import referee
 
 import abip
+from abip import pipeline
+from abip.events import Notice
 
 
 def published(models, collection):
@@ -44,3 +46,25 @@ def test_infeasible_models_are_proved_so(models, presolve):
         else:
             unproved.append(row["name"])
     assert len(unproved) <= 1, unproved
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "applications/calliope-urban-scale-14d.lp.gz",
+        "applications/cobra-iJO1366-fba.lp.gz",
+        "applications/cobra-iJO1366-moma.lp.gz",
+        "applications/cobra-salmonella-fba.lp.gz",
+        "metabolic/iJO1366-wide.mps.gz",
+        "metabolic/iYS1720.mps.gz",
+        "metabolic/iYS1720-no-AGPAT161.mps.gz",
+    ],
+)
+def test_models_from_applications_need_one_attempt(models, path):
+    with open(models / "optimal.csv", newline="") as file:
+        optima = {f"{row['set']}/{row['name']}": row["objective"] for row in csv.DictReader(file)}
+    optimum, events = float(optima[path.partition(".")[0]]), []
+    result = pipeline.run(abip.read(models / path), abip.Settings(threads=1), events.append)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(optimum, rel=3e-5, abs=0 if optimum else 3e-5)
+    assert [event.text for event in events if isinstance(event, Notice)] == []
