@@ -56,7 +56,8 @@ def test_json_is_strict(written):
     result = replace(SHOP_RESULT, gap=np.inf, x=np.array([np.nan, 1.0]))
     content = json.loads(written("json", result).read_text(), parse_constant=pytest.fail)
     assert " ".join(content) == (
-        "format status relaxation objective dual_objective primal_residual dual_residual gap max_violation max_violation_row method strategy "
+        "format status relaxation objective dual_objective primal_residual dual_residual gap "
+        "max_violation max_violation_row method strategy "
         "iterations factorizations read_seconds solve_seconds warnings "
         "column_names row_names x y reduced_costs primal_ray dual_ray"
     )
