@@ -11,7 +11,7 @@ from abip.result import Answer
 from abip.solver.method import Fallback, Outcome
 from abip.solver.scales import LARGE_DATA_SCALING, LARGE_DUALS_SCALING, USUAL_SCALING
 from abip.solver.termination import Candidate
-from abip.transforms.bounds import Widening
+from abip.transforms.widening import Widening
 
 TOL = MOST_WIDENING = 1e-6
 FIRST = Attempt(USUAL_SCALING, presolve=True)
@@ -82,19 +82,19 @@ CONTINUED = {
     ),
     "a ray needs a feasible point": ([stall(used_start=True), ray()], SEARCH),
     "a search has no duals to scale": ([ray(), stall(1, 1, **SEARCH)], SEARCH | LAST_SCALING),
-    "a narrow proof widens its conflict": ([proof(1e-9)], {"share": 2e-9, "rows": CONFLICT.tolist()}),
-    "by no more than is allowed": ([proof(8e-7)], {"share": 1e-6, "rows": CONFLICT.tolist()}),
+    "a narrow proof widens its conflict": ([proof(1e-9)], {"share": 1.2e-9, "rows": CONFLICT.tolist()}),
+    "by no more than is allowed": ([proof(9e-7)], {"share": 1e-6, "rows": CONFLICT.tolist()}),
     "a second proof widens all rows, and further": (
         [proof(1e-9), proof(1e-9, widening=Widening(2e-9, CONFLICT))],
         {"share": 2e-8, "rows": "all"},
     ),
     "a remedy keeps the widening": (
         [proof(1e-9), stall(widening=Widening(2e-9), presolve_changed=True)],
-        {"presolve": False, "share": 2e-9, "rows": "all"},
+        {"presolve": False, "share": 1.2e-9, "rows": "all"},
     ),
     "a proof from the search restores the objective": (
         [stall(1, 1), proof(1e-9, **SEARCH)],
-        {"share": 2e-9, "rows": CONFLICT.tolist()},
+        {"share": 1.2e-9, "rows": CONFLICT.tolist()},
     ),
 }
 

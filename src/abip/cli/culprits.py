@@ -11,14 +11,18 @@ from abip.cli.screen import Screen
 from abip.cone import Cone
 from abip.problem import Problem
 from abip.result import Result, Status
-from abip.verdict.ray import crossed_bounds
+from abip.verdict.crossing import crossed_bounds
 
 SHOWN = 8
 NEGLIGIBLE = 1e-9  # of the whole weight: an interior method leaves such dust all over a ray
 
 
 def show_culprits(problem: Problem, result: Result, screen: Screen) -> None:
-    if result.status is Status.INFEASIBLE and (crossed := crossed_bounds(problem)):
+    if (
+        result.status is Status.INFEASIBLE
+        and result.dual_ray is None
+        and (crossed := crossed_bounds(problem))
+    ):
         screen.field("Cause", crossed)
     elif result.dual_ray is not None:
         screen.field("Cause", "these rows and bounds cannot all hold; by their weight in the ray:")

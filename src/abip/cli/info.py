@@ -11,7 +11,7 @@ from abip.cli.screen import open_screen
 from abip.io.limits import Limits
 from abip.io.quoting import listing, quote
 from abip.problem import Problem
-from abip.verdict.ray import crossed_bounds
+from abip.verdict.crossing import crossed_bounds
 
 # A double has 16 digits, and the default tolerance takes 6 of them.
 WIDE_RATIO = 1e9

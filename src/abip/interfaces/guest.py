@@ -13,6 +13,7 @@ from abip.result import ROUNDED_DATA, Answer, Result, Status
 from abip.settings import Settings
 from abip.verdict import Verifier, verify
 
+_LEAST_CONFLICT = 1e-10  # a smaller primal residual does not come from the data
 _HOSTS_CALLER = 3  # the stack level of the code that called the plug-in
 
 
@@ -67,9 +68,11 @@ def is_optimal(problem: Problem, result: Result, tol: float) -> bool:
     return verify(problem, replace(result, status=Status.OPTIMAL), tol).holds
 
 
-def may_be_feasible(problem: Problem, result: Result, share: float) -> bool:
-    """Whether a proof of infeasibility leaves open that widening the bounds by this share would help."""
-    return result.dual_ray is None or Verifier(problem).measure_dual_ray(result.dual_ray).margin < share
+def may_be_rounded(problem: Problem, result: Result, share: float) -> bool:
+    """Whether the solve may have failed only because its bounds conflict by less than this share."""
+    if result.status is Status.NUMERICAL_ERROR:
+        return result.primal_residual is not None and _LEAST_CONFLICT < result.primal_residual < share
+    return result.dual_ray is not None and Verifier(problem).measure_dual_ray(result.dual_ray).margin < share
 
 
 def integer_refusal(count: int, remedy: str) -> str:

@@ -73,8 +73,7 @@ def linprog(
     watcher = None if callback is None else _Watcher(callback)
     start = None if x0 is None else guest.guess(x0)
     result = guest.solve(problem, settings, show=show, start=start, callback=watcher)
-    is_infeasible = result.status is Status.INFEASIBLE
-    if is_infeasible and not has_tolerance(chosen) and guest.may_be_feasible(problem, result, _NARROW):
+    if not has_tolerance(chosen) and guest.may_be_rounded(problem, result, _NARROW):
         settings = replace(settings, tol=FEASIBILITY_TOL, **_what_is_left(settings, result))
         second = guest.solve(problem, settings, show=show, callback=watcher)
         if second.status in (Status.OPTIMAL, Status.UNBOUNDED, Status.INTERRUPTED):

@@ -118,7 +118,7 @@ def _verified_finding(
     except Stopped:
         return Finding(Answer(status=context.stop_status)), {}
     finding = find_answer(verifier, context, start)
-    answer, warnings = finding.answer, [*filter(None, [verifier.warning]), *finding.warnings]
+    answer, warnings = finding.answer, [*verifier.warnings, *finding.warnings]
     with context.stage("verify"):
         verdict = verifier.verify(answer, context.settings.tol, context.settings.guards)
     if answer.status in CONCLUSIONS and not verdict.holds:

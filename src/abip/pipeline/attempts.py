@@ -9,10 +9,12 @@ from abip.result import CONCLUSIONS, Answer, Status
 from abip.solver.method import Fallback, Outcome
 from abip.solver.scales import LARGE_DATA_SCALING, LARGE_DUALS_SCALING, Scaling
 from abip.solver.termination import Candidate
-from abip.transforms.bounds import Widening
+from abip.transforms.widening import Widening
 
-# A ray shows the least widening that could help. Twice that leaves the widened model an interior.
-WIDENING_PER_MARGIN = 2.0
+# A ray shows the least widening that could help. A little more leaves the widened model an interior.
+# Much more would improve its objective by enough to show in the gap.
+WIDENING_PER_MARGIN = 1.2
+WIDENING_PER_RESIDUAL = 2.0  # a residual is a rougher guide
 WIDENING_GROWTH = 10.0  # after a widening that was too small
 LEAST_WIDENING = 1e-13  # a smaller residual is rounding in the method, and not in the data
 IN_CONFLICT = 1e-6  # of a ray's largest entry: a row with a smaller multiplier is not widened at first
@@ -60,7 +62,7 @@ def next_attempt(trials: Sequence[Trial], tol: float, most_widening: float) -> A
         notice = "No feasible point was found; looking for a proof that there is none."
         return replace(afresh, feasibility_only=True, notice=notice)
     # A model that is infeasible by less than the method can prove has duals that grow without end.
-    share = most_widening * min(1.0, WIDENING_PER_MARGIN * infeasibility / tol)
+    share = most_widening * min(1.0, WIDENING_PER_RESIDUAL * infeasibility / tol)
     if attempt.widening is None and share > LEAST_WIDENING:
         notice = "The model may be slightly infeasible; widening its sides and bounds."
         return replace(afresh, widening=Widening(share), notice=notice)

@@ -28,11 +28,11 @@ class SolutionChecker:
         self.rows = verifier.lp.A.rows
 
     def check_point(self, x: Floats, y: Floats) -> Candidate:
-        problem, guards = self._verifier.problem, self._context.settings.guards
+        lp, guards = self._verifier.lp, self._context.settings.guards
         with self._context.stage("verify"):
             x, y = self._transform.restore(x, y)
-            x = np.minimum(np.maximum(x, problem.column_lower), problem.column_upper) + 0.0
-            y = problem._sign * y + 0.0
+            x = np.minimum(np.maximum(x, lp.column_lower), lp.column_upper) + 0.0
+            y = self._verifier.problem._sign * y + 0.0
             quality = self._verifier.measure(x, y)
         infeasibility = quality.infeasibility(guards)[0]
         error = infeasibility if self._feasible_only else quality.error(guards)[0]

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from abip.events import Notice
-from abip.lp import LinearProgram
 from abip.pipeline.attempts import Attempt, Trial, conclusion, next_attempt
 from abip.pipeline.checker import SolutionChecker
 from abip.pipeline.start import why_ignored
@@ -17,9 +16,7 @@ from abip.solver.method import Outcome
 from abip.solver.start import Start
 from abip.solver.termination import Candidate
 from abip.transforms import Chain
-from abip.transforms.bounds import uncross
 from abip.verdict import Verifier
-from abip.verdict.ray import crossed_bounds
 
 WIDENING_SHARE = 0.9  # of the violation that the primal residual allows; the rest is left to the method
 MOST_WIDENING = 10.0  # in tolerances, however small the sides are
@@ -37,11 +34,8 @@ class Finding:
 
 def find_answer(verifier: Verifier, context: Context, given: Answer | None) -> Finding:
     settings, lp, warnings = context.settings, verifier.lp, []
-    if crossed := crossed_bounds(verifier.problem):
-        if (uncrossed := uncross(lp, settings.tol)) is None:
-            return Finding(Answer(status=Status.INFEASIBLE))
-        lp, crossing = uncrossed
-        warnings.append(f"{ROUNDED_DATA}{crossed}; bounds that cross by up to {crossing:.1e} are made equal")
+    if verifier.conflict is not None:
+        return Finding(Answer(status=Status.INFEASIBLE))
 
     # An empty chain: this checker takes vectors of the user's model.
     checker = SolutionChecker(verifier, Chain(lp), context)
@@ -49,12 +43,12 @@ def find_answer(verifier: Verifier, context: Context, given: Answer | None) -> F
     if given is not None:
         start = _check_start(given, checker, verifier, context)
         if start is not None and start.error <= settings.tol:
-            return Finding(start.answer, "start", warnings=tuple(warnings))
+            return Finding(start.answer, "start")
         if reason := why_ignored(given, settings.method):
             warnings.append(f"the start is ignored: {reason}")
             given = start = None
 
-    trials = _run_attempts(lp, verifier, given, context)
+    trials = _run_attempts(verifier, given, context)
     if start is not None:  # it competes for the best point, so an early stop returns nothing worse
         trials.insert(0, Trial(trials[0].attempt, Outcome(Status.NUMERICAL_ERROR, start), "start"))
     answer, finisher = conclusion(trials, settings.tol)
@@ -65,9 +59,7 @@ def find_answer(verifier: Verifier, context: Context, given: Answer | None) -> F
     return Finding(answer, finisher.method, finisher.outcome.strategy, tuple(warnings))
 
 
-def _run_attempts(
-    lp: LinearProgram, verifier: Verifier, given: Answer | None, context: Context
-) -> list[Trial]:
+def _run_attempts(verifier: Verifier, given: Answer | None, context: Context) -> list[Trial]:
     settings, start = context.settings, None
     if given is not None and given.x is not None:
         start = Start(given.x, None if given.y is None else verifier.problem._sign * given.y)
@@ -78,7 +70,7 @@ def _run_attempts(
         if attempt.notice is not None:
             context.report(Notice(attempt.notice))
         if attempt.fallback is None:
-            trials.append(run_attempt(attempt, lp, verifier, start, context))
+            trials.append(run_attempt(attempt, verifier, start, context))
         else:
             trials.append(replace(trials[-1], attempt=attempt, outcome=attempt.fallback.run()))
         attempt = next_attempt(trials, settings.tol, _most_widening(verifier, settings.tol))
@@ -117,11 +109,9 @@ def _warnings(answer: Answer, finisher: Trial, last: Trial) -> list[str]:
     attempt = finisher.attempt
     if attempt.fallback is not None and attempt.fallback.warning is not None:
         warnings.append(attempt.fallback.warning)
-    if attempt.widening and answer.x is not None:
-        warnings.append(
-            f"{ROUNDED_DATA}the model is slightly infeasible, "
-            f"so sides and bounds are widened by up to {attempt.widening.share:.1e} of their size"
-        )
+    if attempt.widening is not None and answer.status in (Status.OPTIMAL, Status.UNBOUNDED):
+        change = f"widened by up to {attempt.widening.share:.1e} of their size"
+        warnings.append(f"{ROUNDED_DATA}sides and bounds that barely admit a point, or none, are {change}")
     if answer.status is Status.INFEASIBLE_OR_UNBOUNDED:
         warnings.append(f"the search for a feasible point ended with the status {last.outcome.status}")
     return warnings

@@ -26,14 +26,14 @@ METHODS: dict[str, Method] = {"abip": abip.solve, "newton": newton.solve, "poten
 DENSE_LENGTH = 8  # a free column with fewer entries is no part of a fit
 
 
-def run_attempt(
-    attempt: Attempt, lp: LinearProgram, verifier: Verifier, start: Start | None, context: Context
-) -> Trial:
-    """`lp` is the verifier's, without crossed bounds. `start` is a point of the user's model."""
+def run_attempt(attempt: Attempt, verifier: Verifier, start: Start | None, context: Context) -> Trial:
+    """`start` is a point of the user's model."""
+    lp = verifier.lp
     if attempt.feasibility_only:
         lp = replace(lp, c=np.zeros(len(lp.c)), offset=0.0, P=None)
     if attempt.widening:
         lp = attempt.widening.apply(lp)
+    # The verifier has rotated the cones already, so only the way back from that is still needed.
     chain = Chain(lp).then(None if verifier.rotation is None else replace(verifier.rotation, lp=lp))
 
     def checker(chain: Chain) -> SolutionChecker:

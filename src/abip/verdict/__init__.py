@@ -8,11 +8,12 @@ from abip.arrays import Floats
 from abip.clock import Clock
 from abip.errors import ModelError
 from abip.problem import Problem
-from abip.result import CONCLUSIONS, Answer, Status
+from abip.result import CONCLUSIONS, ROUNDED_DATA, Answer, Status
 from abip.verdict._point import PointMeasures
 from abip.verdict.cones import ConeRows
+from abip.verdict.crossing import crossed_bounds, uncross
 from abip.verdict.point import Quality
-from abip.verdict.ray import RayQuality, crossed_bounds, measure_dual_ray, measure_primal_ray
+from abip.verdict.ray import RayQuality, measure_dual_ray, measure_primal_ray
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,10 @@ def verify(problem: Problem, answer: Answer, tol: float, guards: bool = True) ->
 class Verifier:
     """Checks any number of answers to one model.
 
-    `lp` is the minimisation that they are measured on. It differs from the model in two ways: `rotation`
-    restates some of its cones, and a `P` that is indefinite by rounding is replaced, as `warning` says.
+    `lp` is the minimisation that they are measured on. It differs from the model in two ways. `rotation`
+    restates some of its cones. And where rounding has crossed two bounds or made `P` indefinite, that is
+    undone, as the `warnings` say. `conflict` names bounds that cross by more.
+
     A `P` that is further from convex raises a `ModelError`, or else a stationary point would pass for a
     minimum. The `clock` can stop that test.
     """
@@ -43,13 +46,19 @@ class Verifier:
     def __init__(self, problem: Problem, clock: Clock | None = None) -> None:
         self.problem = problem
         self.lp = problem._minimization
-        self.warning = None
+        self.warnings: list[str] = []
         if problem.P is not None:
             from abip.verdict.convexity import require_convex
 
             convex = require_convex(problem, clock)
-            self.warning = convex.warning
+            self.warnings += [] if convex.warning is None else [convex.warning]
             self.lp = replace(self.lp, P=convex.P or self.lp.P)
+        self.conflict = crossed_bounds(problem)
+        if self.conflict is not None and (uncrossed := uncross(self.lp)) is not None:
+            self.lp, crossing = uncrossed
+            change = f"bounds that cross by up to {crossing:.1e} are made equal"
+            self.warnings.append(f"{ROUNDED_DATA}{self.conflict}; {change}")
+            self.conflict = None
         self.rotation = None
         if problem.cones:
             from abip.rotation import rotate_cones
@@ -109,10 +118,12 @@ class Verifier:
         return rotated_duals(self.rotation, y, x)
 
     def _infeasible(self, answer: Answer) -> tuple[bool, str]:
-        if crossed := crossed_bounds(self.problem):
-            return True, crossed
+        if self.conflict is not None:
+            return True, self.conflict
         if answer.dual_ray is None:
-            return False, "no dual ray is given"
+            # A crossing within rounding is still an exact proof, which another solver may have gone by.
+            crossed = crossed_bounds(self.problem)
+            return crossed is not None, crossed or "no dual ray is given"
         if flaw := self.measure_dual_ray(answer.dual_ray).flaw:
             return False, f"the dual ray is no proof: {flaw}"
         return True, "the dual ray proves infeasibility"

@@ -77,7 +77,7 @@ def _examine(problem: Problem, P: "coo_array[np.float64]", clock: Clock) -> Conv
     if correction is None:
         raise ModelError(f"{refusal}: {cause}")
     change = np.abs(correction.data).max(initial=0)
-    share = change / diagonal.max()
+    share = change / np.abs(P.data).max()
     warning = (
         f"{ROUNDED_DATA}the quadratic objective is not quite {shape}, so its matrix is made {sign} "
         f"semidefinite by changes of at most {change:.1e}, or {share:.1e} of its largest entry"

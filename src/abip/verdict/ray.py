@@ -2,11 +2,8 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from abip.arrays import Floats
 from abip.lp import LinearProgram
-from abip.problem import Problem
 from abip.verdict import _ray
 from abip.verdict.cones import ConeRows
 
@@ -59,18 +56,3 @@ def measure_dual_ray(lp: LinearProgram, cones: ConeRows | None, y: Floats) -> Ra
 def measure_primal_ray(lp: LinearProgram, cones: ConeRows | None, x: Floats) -> RayQuality:
     """With a quadratic objective, each entry of `Px` must vanish like the step in an equation."""
     return RayQuality(*_ray.primal_ray(lp, x, cones, CONIC_PERTURBATION), cones is not None)
-
-
-def crossed_bounds(problem: Problem) -> str | None:
-    """Names a column or row whose own bounds admit no value. No ray over the rows can show that."""
-    for kind, names, lower, upper in (
-        ("column", problem.column_names, problem.column_lower, problem.column_upper),
-        ("row", problem.row_names, problem.row_lower, problem.row_upper),
-    ):
-        crossed = (lower > upper) | (lower == np.inf) | (upper == -np.inf)
-        if crossed.any():
-            first, others = int(crossed.argmax()), int(crossed.sum()) - 1
-            bounds = f"lower {float(lower[first])!r}, upper {float(upper[first])!r}"
-            more = f"; so do {others} more" if others else ""
-            return f"{kind} {names[first]} has crossed bounds: {bounds}{more}"
-    return None

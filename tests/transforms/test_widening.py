@@ -7,7 +7,7 @@ from support.random_lp import random_lp
 
 import abip
 from abip import Cone, Problem
-from abip.transforms.bounds import Widening, uncross
+from abip.transforms.widening import Widening
 
 INF = np.inf
 KEYS = "row_lower", "row_upper", "column_lower", "column_upper"
@@ -15,35 +15,6 @@ KEYS = "row_lower", "row_upper", "column_lower", "column_upper"
 
 def bounds(lp):
     return {key: getattr(lp, key) for key in KEYS}
-
-
-@pytest.mark.parametrize("kind", ["row", "column"])
-@pytest.mark.parametrize(
-    ("lower", "upper", "is_rounding"),
-    [
-        (0.1 + 0.2, 0.3, True),
-        (0.1 + 0.2 - 0.3, 0, True),
-        (1e9 + 900, 1e9, True),
-        (1e9 + 1100, 1e9, False),
-        (-1, -1 - 9e-7, True),
-        (-1, -1 - 1.1e-6, False),
-        (2e-9, 1e-9, False),
-        (1e-13, 0, False),
-        (INF, INF, False),
-        (-INF, -INF, False),
-        (INF, 0, False),
-    ],
-)
-def test_bounds_may_cross_by_the_tolerance_of_their_size(kind, lower, upper, is_rounding):
-    lp = Problem(A=np.eye(2), c=[1, 1], **{f"{kind}_lower": [lower, 1], f"{kind}_upper": [upper, 2]})
-    with np.errstate(invalid="ignore"):
-        found = uncross(lp._minimization, 1e-6)
-    assert (found is not None) == is_rounding
-    if is_rounding:
-        mean = (lower + upper) / 2
-        expected = bounds(lp) | {f"{kind}_lower": [mean, 1], f"{kind}_upper": [mean, 2]}
-        np.testing.assert_equal(bounds(found[0]), expected)
-        assert found[1] == lower - upper
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """Moves sides and bounds by as little as the rounding of the data can explain.
 
-Points and rays keep their rows and columns, so these changes need no way back. What is found on the changed
+Points and rays keep their rows and columns, so this change needs no way back. What is found on the changed
 model is checked on the model as read.
 """
 
@@ -11,28 +11,6 @@ import numpy as np
 from abip.arrays import Floats, Mask
 from abip.cone import cone_marks
 from abip.lp import LinearProgram
-
-LAST_BITS = 1e-14  # bounds near zero may cross by this much, as 0.1 + 0.2 - 0.3 and 0 do
-
-
-def uncross(lp: LinearProgram, tol: float) -> tuple[LinearProgram, float] | None:
-    """Sets bounds that cross by at most `tol` of their size to their mean. Also gives the largest crossing.
-
-    Returns `None` if any cross by more.
-    """
-    changes, largest = {}, 0.0
-    for kind in ("row", "column"):
-        lower, upper = getattr(lp, f"{kind}_lower"), getattr(lp, f"{kind}_upper")
-        crossed = (lower > upper) | (lower == np.inf) | (upper == -np.inf)
-        crossing = lower[crossed] - upper[crossed]
-        size = np.minimum(np.abs(lower[crossed]), np.abs(upper[crossed]))
-        if not (crossing <= np.maximum(tol * size, LAST_BITS)).all():
-            return None
-        mean = lower / 2 + upper / 2
-        changes[f"{kind}_lower"] = np.where(crossed, mean, lower)
-        changes[f"{kind}_upper"] = np.where(crossed, mean, upper)
-        largest = max(largest, float(crossing.max(initial=0)))
-    return replace(lp, **changes), largest
 
 
 @dataclass(frozen=True, eq=False)
