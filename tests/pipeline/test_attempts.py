@@ -90,7 +90,7 @@ CONTINUED = {
     ),
     "a remedy keeps the widening": (
         [proof(1e-9), stall(widening=Widening(2e-9), presolve_changed=True)],
-        {"presolve": False, "share": 1.2e-9, "rows": "all"},
+        {"presolve": False, "share": 2e-9, "rows": "all"},
     ),
     "a proof from the search restores the objective": (
         [stall(1, 1), proof(1e-9, **SEARCH)],

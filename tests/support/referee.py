@@ -35,7 +35,7 @@ def _typical_and_unit(values, data):
     """The mean size of the values, and what counts as small among them. `data` are the sizes to expect."""
     least = _least(data)
     typical = max(abs(values).sum() / max(len(values), 1), least if least < np.inf else 1)
-    return typical, min(1, typical, max(100 * least, 1e-6 * typical))
+    return typical, min(1, typical, max(100 * least, 1e-4 * typical))
 
 
 def _units(problem, x, y):
@@ -55,11 +55,11 @@ def _against_the_objective(error, objective, terms, unit, rounding):
     size = abs(objective)
     if unit == np.inf:
         return error / (1 + 2 * size)
-    scale, unit = 2 * size + min(1, size + 1e-3 * terms), min(1, max(unit, terms))
+    scale, unit = 2 * size + min(1, size + 1e-3 * terms), max(unit, terms)
     unexplained = max(error - min(rounding, 1e-5 * scale), 0)
     if unexplained == 0:
         return 0.0
-    from_zero = max(size + error - min(rounding, 1e-5 * unit), 0) / (1e-3 * unit)
+    from_zero = max(size + error - min(rounding, 1e-5 * min(unit, 1)), 0) / min(1e-5 * unit, 1e-3)
     return min(unexplained / scale, from_zero) if scale else from_zero
 
 

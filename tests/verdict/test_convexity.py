@@ -147,7 +147,8 @@ def test_rounding_to_decimal_places_explains_more():
 )
 def test_the_limits_for_multiples_of_a_step(order, product, step, is_repaired):
     P = np.full((order, order), step * (5 if order == 9 else 10))
-    P[2, 3] = P[3, 2] = P[2, 3] + step
+    rows, columns = (index[:10] + 2 for index in np.triu_indices(5, 1))
+    P[rows, columns] = P[columns, rows] = P[rows, columns] + step * np.arange(-4, 6)  # many sizes on the step
     P[0, 1] = P[1, 0] = product
     np.fill_diagonal(P, 1)
     assert np.linalg.eigvalsh(P)[0] == pytest.approx(1 - product)
@@ -164,3 +165,8 @@ def test_a_refusal_that_rounding_may_have_caused_says_so(noise):
         require_convex(objective(np.diag([0, 1]) + 1e-17 * np.array(noise)))
     with pytest.raises(AbipError, match=r"(sign|squares)$"):
         require_convex(objective(np.diag([0, 1]) + np.array(noise)))
+
+
+def test_a_few_whole_numbers_are_not_taken_for_rounded():
+    with pytest.raises(AbipError, match="not convex"):
+        require_convex(objective([[50, 51], [51, 50]]))

@@ -141,7 +141,8 @@ def test_a_small_objective_needs_its_digits(cost):
 
 def test_an_objective_of_zero_needs_no_digits():
     problem = model([[1, 1]], [0, 1], [(1, 1)], [(0, INF)] * 2)
-    assert holds(problem, "optimal", x=[1 - 1e-10, 1e-10], y=[0])
+    assert holds(problem, "optimal", x=[1 - 1e-12, 1e-12], y=[0])
+    assert not holds(problem, "optimal", x=[1 - 1e-9, 1e-9], y=[0])
 
 
 def reason(problem, x, y):
@@ -154,7 +155,7 @@ def test_a_trace_that_nothing_supplies_cannot_be_ignored():
     def with_supply(most):
         return model([[1, 0], [-1e-12, 1]], [-1, 0], [(-INF, 1), (0, 0)], [(0, INF), (0, most)])
 
-    assert "trace coefficient" in reason(with_supply(0), [1.0, 0], [-1.0, 0])
+    assert "hidden error" in reason(with_supply(0), [1.0, 0], [-1.0, 0])
     assert not holds(with_supply(0), "optimal", x=[1, 0], y=[-1, 0])
     assert holds(with_supply(0), "optimal", x=[0, 0], y=[0, 1e12])
     assert holds(with_supply(1), "optimal", x=[1, 1e-12], y=[-1, 0])
@@ -169,6 +170,27 @@ def test_a_trace_cannot_hide_in_a_large_loop():
 
     ignoring = {"x": [1.0, 1e3 + 5e-8, 1e3, 0], "y": [-1.0, 0, 0]}
     assert highs.solve(with_make_up(0), primal_feasibility_tolerance=1e-10).objective == pytest.approx(0)
-    assert "trace coefficient" in reason(with_make_up(0), **ignoring)
+    assert "hidden error" in reason(with_make_up(0), **ignoring)
     assert not holds(with_make_up(0), "optimal", **ignoring)
     assert holds(with_make_up(1), "optimal", x=[1, 1e3 + 1e-7, 1e3, 1e-7], y=[-1, 0, 0])
+
+
+def test_a_shortage_within_the_tolerance_is_priced_at_its_penalty():
+    """The plant falls short by 0.01, which costs 1e4 beside an objective of 1e6."""
+    problem = model([[1, 1]], [10, 1e6], [(1e5 + 0.01, INF)], [(0, 1e5), (0, INF)])
+    assert "hidden error" in reason(problem, [1e5, 0], [10.0])
+    assert holds(problem, "optimal", x=[1e5, 0.01], y=[1e6])
+
+
+def test_a_thin_margin_counts_up_to_an_idle_row():
+    """Each unit that is bought and sold earns 1e-7, and the capacity is 1e9, so the optimum is -101."""
+    A = [[1, 0, 0], [0, 1, -1], [0, 1, 0]]
+    problem = model(A, [-1, -1 - 1e-7, 1], [(-INF, 1), (0, 0), (-INF, 1e9)], [(0, INF)] * 3)
+    assert "hidden error" in reason(problem, [1.0, 0, 0], [-1.0, -1, 0])
+    assert holds(problem, "optimal", x=[1, 1e9, 1e9], y=[-1, -1, 1 - (1 + 1e-7)])
+
+
+def test_an_idle_side_excuses_no_violation():
+    problem = model([[1], [1]], [0], [(1000.02, INF), (-INF, 1e9)], [(0, 1000)])
+    assert holds(problem, "optimal", guards=False, x=[1000], y=[0, 0])
+    assert "without the idle sides" in reason(problem, [1000.0], [0.0, 0])

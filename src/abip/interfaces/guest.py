@@ -11,6 +11,7 @@ from abip.events import Callback
 from abip.problem import Problem
 from abip.result import ROUNDED_DATA, Answer, Result, Status
 from abip.settings import Settings
+from abip.transforms.widening import is_exact_conflict
 from abip.verdict import Verifier, verify
 
 _LEAST_CONFLICT = 1e-10  # a smaller primal residual does not come from the data
@@ -72,7 +73,9 @@ def may_be_rounded(problem: Problem, result: Result, share: float) -> bool:
     """Whether the solve may have failed only because its bounds conflict by less than this share."""
     if result.status is Status.NUMERICAL_ERROR:
         return result.primal_residual is not None and _LEAST_CONFLICT < result.primal_residual < share
-    return result.dual_ray is not None and Verifier(problem).measure_dual_ray(result.dual_ray).margin < share
+    if result.dual_ray is None or is_exact_conflict(problem, result.dual_ray):
+        return False
+    return Verifier(problem).measure_dual_ray(result.dual_ray).margin < share
 
 
 def integer_refusal(count: int, remedy: str) -> str:

@@ -9,7 +9,7 @@ from abip.result import CONCLUSIONS, Answer, Status
 from abip.solver.method import Fallback, Outcome
 from abip.solver.scales import LARGE_DATA_SCALING, LARGE_DUALS_SCALING, Scaling
 from abip.solver.termination import Candidate
-from abip.transforms.widening import Widening
+from abip.transforms.widening import Widening, in_conflict
 
 # A ray shows the least widening that could help. A little more leaves the widened model an interior.
 # Much more would improve its objective by enough to show in the gap.
@@ -17,7 +17,6 @@ WIDENING_PER_MARGIN = 1.2
 WIDENING_PER_RESIDUAL = 2.0  # a residual is a rougher guide
 WIDENING_GROWTH = 10.0  # after a widening that was too small
 LEAST_WIDENING = 1e-13  # a smaller residual is rounding in the method, and not in the data
-IN_CONFLICT = 1e-6  # of a ray's largest entry: a row with a smaller multiplier is not widened at first
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +39,7 @@ class Trial:
     attempt: Attempt
     outcome: Outcome
     method: str  # "presolve" or "start" if no method was needed
-    presolve_changed: bool = False  # the attempt stalled on a model that presolve had changed
+    presolve_changed: bool = False  # after a failure: whether presolve had changed the model
 
 
 def next_attempt(trials: Sequence[Trial], tol: float, most_widening: float) -> Attempt | None:
@@ -92,16 +91,18 @@ def _remedy(stalled: Trial) -> Attempt | None:
 
 def _after_proof(proof: Candidate, afresh: Attempt, most_widening: float) -> Attempt | None:
     """A model that is infeasible by less than the tolerance is widened: first in the rows of the conflict."""
-    tried = 0.0 if afresh.widening is None else afresh.widening.share
-    share = min(max(WIDENING_PER_MARGIN * proof.margin, WIDENING_GROWTH * tried), most_widening)
-    had_all_rows = afresh.widening is not None and afresh.widening.rows is None
-    if share <= proof.margin or (had_all_rows and share <= tried):
-        return None
     assert proof.answer.dual_ray is not None
-    sizes = np.abs(proof.answer.dual_ray)
-    rows = None if tried else sizes > IN_CONFLICT * sizes.max()
+    earlier, share = afresh.widening, WIDENING_PER_MARGIN * proof.margin
+    if earlier is None:
+        widening = Widening(min(share, most_widening), in_conflict(proof.answer.dual_ray))
+    elif earlier.rows is not None or earlier.share < most_widening:
+        widening = Widening(min(max(share, WIDENING_GROWTH * earlier.share), most_widening))
+    else:
+        return None
+    if widening.share <= proof.margin:
+        return None
     notice = f"The model is infeasible by only {proof.margin:.1e} of its sides and bounds; widening them."
-    return replace(afresh, widening=Widening(share, rows), notice=notice)
+    return replace(afresh, widening=widening, notice=notice)
 
 
 def conclusion(trials: Sequence[Trial], tol: float) -> tuple[Answer, Trial]:
@@ -110,20 +111,23 @@ def conclusion(trials: Sequence[Trial], tol: float) -> tuple[Answer, Trial]:
     status, found = last.outcome.status, _answer(last)
     if status is Status.INFEASIBLE or (status is Status.OPTIMAL and not last.attempt.feasibility_only):
         return found, last
-    latest = {trial.outcome.status: trial for trial in trials}
+    latest = {trial.outcome.status: trial for trial in trials}  # the last trial with each status
     if ray := latest.get(Status.INFEASIBLE_OR_UNBOUNDED):
         if status is Status.OPTIMAL:
             return Answer(status=Status.UNBOUNDED, x=found.x, primal_ray=_answer(ray).primal_ray), last
         if status is Status.INTERRUPTED:
             return replace(found, primal_ray=_answer(ray).primal_ray), last
         return _answer(ray), ray
-    # A narrow proof of infeasibility stands unless a later attempt found a point within the tolerance.
+    # A narrow proof stands if the widened attempts failed, unless they found a point within the tolerance.
     proof = latest.get(Status.INFEASIBLE)
-    if proof and status is not Status.INTERRUPTED and _least_infeasibility(trials) > tol:
+    if proof and status is Status.NUMERICAL_ERROR and _least_infeasibility(trials) > tol:
         return _answer(proof), proof
     with_point = [trial for trial in trials if _point(trial) and not trial.attempt.feasibility_only]
-    best = min(with_point, key=_error, default=last)
-    return replace(_answer(best), status=Status.NUMERICAL_ERROR if status in CONCLUSIONS else status), best
+    status = Status.NUMERICAL_ERROR if status in CONCLUSIONS else status
+    if not with_point:
+        return Answer(status=status), last
+    best = min(with_point, key=_error)
+    return replace(_answer(best), status=status), best
 
 
 def _answer(trial: Trial) -> Answer:

@@ -10,6 +10,7 @@ from abip.result import Answer, Status
 from abip.solver.context import Context
 from abip.solver.termination import Candidate, cleaned
 from abip.transforms import Transform
+from abip.transforms.widening import is_exact_conflict
 from abip.verdict import Verifier
 
 
@@ -43,9 +44,9 @@ class SolutionChecker:
             for ray in _variants(y, self._transform.restore_dual_ray):
                 quality = self._verifier.measure_dual_ray(ray)
                 if quality.flaw is None:
-                    return Candidate(
-                        Answer(status=Status.INFEASIBLE, dual_ray=ray), 0.0, margin=quality.margin
-                    )
+                    is_exact = is_exact_conflict(self._verifier.problem, ray)
+                    margin = math.inf if is_exact else quality.margin
+                    return Candidate(Answer(status=Status.INFEASIBLE, dual_ray=ray), 0.0, margin=margin)
         return None
 
     def check_primal_ray(self, x: Floats) -> Candidate | None:

@@ -19,7 +19,7 @@ from abip.transforms import Chain
 from abip.verdict import Verifier
 
 WIDENING_SHARE = 0.9  # of the violation that the primal residual allows; the rest is left to the method
-MOST_WIDENING = 10.0  # in tolerances, however small the sides are
+MOST_WIDENING_PER_TOL = 10.0  # however small the sides are
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +101,7 @@ def _most_widening(verifier: Verifier, tol: float) -> float:
     """Widening by a share `w` lets the violations reach `w |b|`, and the check allows `tol (1 + |b|)`."""
     if verifier.b_norm == 0:
         return tol
-    return tol * min(WIDENING_SHARE * (1 + verifier.b_norm) / verifier.b_norm, MOST_WIDENING)
+    return tol * min(WIDENING_SHARE * (1 + verifier.b_norm) / verifier.b_norm, MOST_WIDENING_PER_TOL)
 
 
 def _warnings(answer: Answer, finisher: Trial, last: Trial) -> list[str]:

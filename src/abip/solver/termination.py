@@ -24,7 +24,7 @@ class Candidate:
     answer: Answer
     error: float  # the least tolerance at which it is accepted. A ray that is a proof has 0.
     infeasibility: float = math.inf  # the least tolerance at which a point is feasible
-    margin: float = math.inf  # by what share of its sides and bounds a dual ray shows the model infeasible
+    margin: float = math.inf  # the least share by which rounding could have made the conflict of a dual ray
 
 
 class Checker(Protocol):

@@ -11,6 +11,11 @@ import numpy as np
 from abip.arrays import Floats, Mask
 from abip.cone import cone_marks
 from abip.lp import LinearProgram
+from abip.problem import Problem
+from abip.verdict.ray import SIZE_OF_ZERO
+
+IN_CONFLICT = 1e-6  # of a ray's largest entry: a smaller multiplier is no part of the conflict
+SINGLE_ROUNDING = 2.0**-22  # a few roundings to float32
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,5 +42,30 @@ class Widening:
         )
 
 
+def in_conflict(multipliers: Floats) -> Mask:
+    """The entries of a dual ray that are more than noise."""
+    sizes = np.abs(multipliers)
+    return np.asarray(sizes > IN_CONFLICT * sizes.max(initial=0))
+
+
+def is_exact_conflict(problem: Problem, y: Floats) -> bool:
+    """Whether a dual ray rests on whole numbers alone, and they conflict by more than their rounding.
+
+    Times in seconds since 1970 that miss a deadline by five minutes differ by 2e-7 of their size, but nothing
+    has rounded them. A whole number is exact to a half, unless it may come from float32.
+    """
+    multipliers = np.concatenate([y, -np.asarray(problem.A.T @ y)])
+    lower = np.concatenate([problem.row_lower, problem.column_lower])
+    upper = np.concatenate([problem.row_upper, problem.column_upper])
+    bounds = np.where(multipliers > 0, lower, upper)
+    used = in_conflict(multipliers) & np.isfinite(bounds) & (bounds != 0)
+    multipliers, bounds = multipliers[used], bounds[used]
+    if (bounds != bounds.round()).any():
+        return False
+    single = bounds.astype(np.float32) == bounds
+    errors = np.maximum(0.5, single.all() * SINGLE_ROUNDING * np.abs(bounds))
+    return bool(multipliers @ bounds > np.abs(multipliers) @ errors)
+
+
 def _moved(bounds: Floats, share: Floats) -> Floats:
-    return bounds * (1 + share * np.sign(bounds))
+    return bounds + share * np.where(np.isfinite(bounds), np.abs(bounds) + SIZE_OF_ZERO, 0.0)

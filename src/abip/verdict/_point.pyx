@@ -10,14 +10,16 @@ import numpy as np
 
 from abip.verdict._sums cimport larger, marks_of, quadratic_terms
 
-from abip.verdict._traces import Traces
+from abip.verdict._hidden import HiddenErrors
 
 # A sum is taken to be exact only to this share of its terms: some 45 units in their last place.
 cdef double ROUNDING = 1e-14
 # A violation must not be able to cancel the model's smallest side, bound or cost. At the default tolerance
 # the guards allow 1e-4 of a unit, which is then 1% of that datum.
 cdef double UNIT_PER_LEAST_DATUM = 100
-cdef double SMALLEST_UNIT = 1e-6  # of the typical size: a smaller datum may be what rounding left of a zero
+cdef double SMALLEST_UNIT = 1e-4  # of the typical size: a smaller datum may stand for zero
+cdef double IN_USE = 0.1  # of a side or a cost: it is idle if the terms beside it are smaller
+cdef double ROUNDED_ZERO = 1e-15  # a side or a bound below this is what rounding left of a zero
 
 
 cdef struct Sums:
@@ -70,6 +72,15 @@ cdef inline double least_positive(double least, double size) noexcept nogil:
     return size if 0 < size < least else least
 
 
+cdef inline double least_nonzero(double least, double size) noexcept nogil:
+    return least_positive(least, size) if size > ROUNDED_ZERO else least
+
+
+cdef inline double in_use(double datum, double other_terms) noexcept nogil:
+    """The size of a side or a cost, or zero if the other terms of its row or column are far from it."""
+    return datum if other_terms > IN_USE * datum else 0.0
+
+
 cdef inline double or_one(double size) noexcept nogil:
     return size if 0 < size < INFINITY else 1.0
 
@@ -78,7 +89,7 @@ cdef inline double or_one(double size) noexcept nogil:
 cdef class PointMeasures:
     """Holds the sizes of a model's data, which all points share."""
 
-    cdef object lp, cones, traces
+    cdef object lp, cones, hidden
     cdef const int[::1] start, index
     cdef const double[::1] value, c, row_lower, row_upper, lower, upper
     cdef double[::1] row_largest, column_largest  # coefficient, or 1 where there is none
@@ -98,7 +109,7 @@ cdef class PointMeasures:
             self.find_largest_coefficients()
             self.survey_rows()
             self.survey_columns()
-        self.traces = Traces(lp.A, self.row_largest, self.column_largest)
+        self.hidden = HiddenErrors(lp, self.row_largest, self.column_largest)
         if lp.P is not None:
             self.largest_cost = max(self.largest_cost, np.abs(lp.P.value).max())
             diagonal = lp.P.value[lp.P.index == lp.P.entry_columns()]
@@ -122,8 +133,8 @@ cdef class PointMeasures:
             lower, upper = finite_size(self.row_lower[i]), finite_size(self.row_upper[i])
             self.b_norm += max(lower, upper) ** 2
             if self.row_largest[i] > 0:
-                self.least_amount = least_positive(self.least_amount, lower / self.row_largest[i])
-                self.least_amount = least_positive(self.least_amount, upper / self.row_largest[i])
+                self.least_amount = least_nonzero(self.least_amount, lower / self.row_largest[i])
+                self.least_amount = least_nonzero(self.least_amount, upper / self.row_largest[i])
         self.b_norm = sqrt(self.b_norm)
 
     cdef void survey_columns(self) noexcept nogil:
@@ -135,8 +146,8 @@ cdef class PointMeasures:
             self.largest_cost = max(self.largest_cost, cost)
             self.least_cost = least_positive(self.least_cost, cost)
             self.least_price = least_positive(self.least_price, cost / self.column_largest[j])
-            self.least_amount = least_positive(self.least_amount, fabs(self.lower[j]))
-            self.least_amount = least_positive(self.least_amount, fabs(self.upper[j]))
+            self.least_amount = least_nonzero(self.least_amount, fabs(self.lower[j]))
+            self.least_amount = least_nonzero(self.least_amount, fabs(self.upper[j]))
         self.c_norm = sqrt(self.c_norm)
 
     def measure(self, const double[::1] x, const double[::1] y):
@@ -157,6 +168,7 @@ cdef class PointMeasures:
         cdef double price_unit = unit_of(price, self.least_price)
         cdef double cost_unit = min(or_one(self.largest_cost), 1)
         cdef double linear = 0, half = 0, objective_terms = 0, dual_terms = 0, Px_norm = 0
+        cdef double b_in_use = 0, c_in_use = 0  # squared norms without the idle sides and costs
         cdef double priced, size, term
         cdef Py_ssize_t i, j, k
         with nogil:
@@ -179,6 +191,7 @@ cdef class PointMeasures:
                     Px_norm += Px[j, 0] * Px[j, 0]
                 z[j] = gradient[j] - priced
                 z_terms[j] = size
+                c_in_use += in_use(fabs(c[j]), size - fabs(c[j])) ** 2
                 at = Constraint(
                     x[j], fabs(x[j]), z[j], size, amount_unit,
                     min(cost_unit, self.column_largest[j] * price_unit),
@@ -187,8 +200,11 @@ cdef class PointMeasures:
             for i in range(y.shape[0]):
                 dual_terms += fabs(y[i]) * row_terms[i]
                 slack[i] = INFINITY
+                size = max(finite_size(self.row_lower[i]), finite_size(self.row_upper[i]))
                 if in_cone and in_cone[i]:
+                    b_in_use += size * size
                     continue
+                b_in_use += in_use(size, row_terms[i]) ** 2
                 size = or_one(self.row_largest[i])
                 at = Constraint(
                     activity[i], row_terms[i], y[i], fabs(y[i]), min(1, size * amount_unit),
@@ -199,15 +215,20 @@ cdef class PointMeasures:
                 slack[i] += ROUNDING * (row_terms[i] + min(size, 1) * amount)
         if in_cone:
             self.add_cones(&sums, rows, y, slack, amount_unit, min(cost_unit, price_unit))
+        hidden_error = self.hidden.largest(
+            (x, z, z_terms, gradient), (y, activity, row_terms, slack), objective_terms, amount
+        )
         return reduced_costs, rows[0], {
             "objective": linear + half + self.lp.offset,
             "dual_objective": sums.value - half + self.lp.offset,
             "primal_residual": sqrt(sums.primal) / (1 + self.b_norm),
             "dual_residual": sqrt(sums.dual) / (1 + larger(self.c_norm, sqrt(Px_norm))),
+            "own_primal_residual": sqrt(sums.primal) / (1 + sqrt(b_in_use)),
+            "own_dual_residual": sqrt(sums.dual) / (1 + sqrt(larger(c_in_use, Px_norm))),
             "worst_violation": sums.worst,
             "worst_dual_violation": sums.worst_dual,
             "objective_error": sums.doubt,
-            "trace_error": self.traces.error(x, y, gradient, z_terms, row_terms, slack, objective_terms),
+            "hidden_error": hidden_error,
             "objective_terms": objective_terms,
             "objective_rounding": ROUNDING * dual_terms,
             "objective_unit": min(self.least_cost * amount, self.least_curvature * amount * amount),

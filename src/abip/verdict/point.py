@@ -10,9 +10,10 @@ from abip.arrays import Floats
 OBJECTIVE_ALLOWANCE = 10.0
 VIOLATION_ALLOWANCE = 100.0
 
-# An objective below 1 is measured against itself, but not against less than this share of its terms. Zero has
-# no digits, so there the scale is this share of the least cost times a typical value.
-CANCELLATION = 1e-3
+CANCELLATION = 1e-3  # an objective below this share of its terms is measured against that share
+# An objective that may be zero is measured against this share of its unit, but at most the second number.
+ZERO_SHARE = 1e-5
+LARGEST_ZERO_SCALE = 1e-3
 MOST_ROUNDING = 1e-5  # of the objective: rounding in the rows excuses no larger error than this
 
 
@@ -26,10 +27,12 @@ class Quality:
     activity: Floats  # of the rows, with any cones rotated
     primal_residual: float
     dual_residual: float
+    own_primal_residual: float  # relative to the sides without the idle ones
+    own_dual_residual: float  # relative to the costs without the unused penalties
     worst_violation: float  # of any row, bound or cone, relative to its own terms
     worst_dual_violation: float  # the same for the sign of any dual or reduced cost
     objective_error: float  # how far the residuals, weighted by the multipliers, can move the objective
-    trace_error: float  # how far the violations could move it by way of a trace coefficient
+    hidden_error: float  # how far they could move it beyond a kink that the multipliers do not show
     objective_terms: float  # the size of what was summed into the objective
     objective_rounding: float  # how far rounding in the rows, weighted by their duals, can move it
     objective_unit: float  # the least cost times a typical value, or infinity without an objective
@@ -42,12 +45,14 @@ class Quality:
 
     @property
     def objective_doubt(self) -> float:
+        """`objective_error` in relative terms, under the name that it has in `runs.csv`."""
         return self._relative(self.objective_error)
 
     def infeasibility(self, guards: bool) -> tuple[float, str]:
         """The least tolerance at which `x` counts as feasible, and the measure that sets it."""
         measures = [(self.primal_residual, "primal residual")]
         if guards:
+            measures.append((self.own_primal_residual, "primal residual without the idle sides"))
             measures.append((self.worst_violation / VIOLATION_ALLOWANCE, "worst violation of a row or bound"))
         return _largest(measures)
 
@@ -57,31 +62,36 @@ class Quality:
         if guards:
             own_gap = self._relative(abs(self.objective - self.dual_objective))
             measures += [
+                (self.own_dual_residual, "dual residual without the unused costs"),
                 (self.worst_dual_violation / VIOLATION_ALLOWANCE, "worst violation of a dual's sign"),
                 (self.objective_doubt / OBJECTIVE_ALLOWANCE, "bound on the objective's error"),
                 (own_gap / OBJECTIVE_ALLOWANCE, "gap against the objective's own size"),
                 (
-                    self._relative(self.trace_error) / VIOLATION_ALLOWANCE,
-                    "violation beside a trace coefficient",
+                    self._relative(self.hidden_error) / VIOLATION_ALLOWANCE,
+                    "hidden error of the objective",
                 ),
             ]
         return _largest(measures)
 
     def _relative(self, error: float) -> float:
-        """An error of the objective, as a share of the objective's size."""
+        """An error as a share of the objective's own size, or of a unit if the objective may be zero."""
         size = abs(self.objective)
         if self.objective_unit == math.inf:  # a constant has no digits to get right
             return error / (1 + 2 * size)
+        # From a size of 1 on, this is the papers' 1 + |p| + |d|. Below, the 1 shrinks with the objective.
         scale = 2 * size + min(1.0, size + CANCELLATION * self.objective_terms)
-        unit = min(1.0, max(self.objective_unit, self.objective_terms))
-        return min(self._share(error, scale, scale), self._share(size + error, CANCELLATION * unit, unit))
+        of_itself = _ratio(error - min(self.objective_rounding, MOST_ROUNDING * scale), scale)
+        # Zero has no digits either. There the objective and its error must both be negligible.
+        unit = max(self.objective_unit, self.objective_terms)
+        rounding = min(self.objective_rounding, MOST_ROUNDING * min(unit, 1.0))
+        of_zero = _ratio(size + error - rounding, min(ZERO_SHARE * unit, LARGEST_ZERO_SCALE))
+        return min(of_itself, of_zero)
 
-    def _share(self, error: float, scale: float, size: float) -> float:
-        """What rounding does not explain of an error, over `scale`. `size` limits what it can explain."""
-        error -= min(self.objective_rounding, MOST_ROUNDING * size)
-        if error <= 0:
-            return 0.0
-        return error / scale if scale > 0 else math.inf
+
+def _ratio(error: float, scale: float) -> float:
+    if error <= 0:
+        return 0.0
+    return error / scale if scale > 0 else math.inf
 
 
 def _largest(measures: list[tuple[float, str]]) -> tuple[float, str]:

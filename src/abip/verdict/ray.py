@@ -15,6 +15,9 @@ LEAK = 1e-8  # the violations against the gain: a counterexample would need an e
 # PERTURBATION. A ray that needs it must also gain CLEARANCE times what so large a change of its terms could.
 CONIC_PERTURBATION = 1e-8
 CLEARANCE = 10.0
+# Rounding can turn a side of zero into one of -3e-17. So where sides move by a share of their size, this much
+# is added to that size.
+SIZE_OF_ZERO = 1e-2
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class RayQuality:
 
 def measure_dual_ray(lp: LinearProgram, cones: ConeRows | None, y: Floats) -> RayQuality:
     noise = PERTURBATION if cones is None else CONIC_PERTURBATION
-    return RayQuality(*_ray.dual_ray(lp, y, cones, noise, 1 / LEAK), cones is not None)
+    return RayQuality(*_ray.dual_ray(lp, y, cones, noise, 1 / LEAK, SIZE_OF_ZERO), cones is not None)
 
 
 def measure_primal_ray(lp: LinearProgram, cones: ConeRows | None, x: Floats) -> RayQuality:

@@ -19,6 +19,7 @@ LARGEST_CHANGE = 1e-2  # if removing it changes no entry by more than this.
 # Entries that are all multiples of one step, as after rounding to some decimal place, explain more:
 STEPPED_NEGATIVE_SHARE = 1e-2
 COARSEST_STEP = 0.03  # of the largest entry. Coarser data are taken to be exact.
+FEWEST_VALUES = 10  # fewer distinct entries have a common step by chance
 FINEST_STEP = 1e-9  # smaller differences come from binary arithmetic
 OFF_STEP = 1e-3  # an entry within this share of a step from a multiple counts as one
 SHIFTS = (1e-6, 1e-5, 1e-4, NEGATIVE_SHARE)  # of the diagonal, for a matrix too large for its eigenvalues
@@ -70,6 +71,8 @@ def _negative_part(matrix: Floats) -> tuple[Floats, float, float]:
 def _step(matrix: Floats) -> float:
     """The least difference between entries, if all are multiples of it and it is fine enough. Or else 0."""
     sizes = np.unique(np.r_[0.0, np.abs(matrix).ravel()])
+    if len(sizes) <= FEWEST_VALUES:
+        return 0.0
     differences = np.diff(sizes)
     step = float(differences[differences > FINEST_STEP * sizes[-1]].min())
     multiples = sizes / step

@@ -250,3 +250,27 @@ def test_linprog_takes_float32_marginals_unless_a_tolerance_forbids_it(seed):
     rows = {"A_eq": A, "b_eq": np.r_[first, second]}
     assert_right(with_linprog(costs, **rows), np.abs(np.cumsum(first - second)).sum(), 1e-5)
     assert abip.linprog(costs, **rows, options={"tol": 1e-10}).status == 2
+
+
+@ignore_rounding
+@pytest.mark.parametrize("presolve", [True, False])
+def test_a_side_that_should_be_zero_is_no_conflict(presolve):
+    result = abip.solve(abip.Problem(A=[[1, 1]], c=[1, 2], row_upper=0.3 - 0.2 - 0.1), presolve=presolve)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(0, abs=1e-12))
+
+
+@pytest.mark.parametrize(("spare", "status"), [(300, "optimal"), (-300, "infeasible")])
+def test_whole_seconds_since_1970_are_not_widened(spare, status):
+    """Two jobs of ten minutes must fit between a release time and a deadline."""
+    release = 1_700_000_001
+    bounds = {"column_lower": release, "column_upper": release + 1200 + spare}
+    problem = abip.Problem(A=[[-1, 1, 0], [0, -1, 1]], c=[1, 1, 1], row_lower=600, **bounds)
+    assert abip.solve(problem).status == status
+
+
+def test_a_limit_does_not_turn_rounding_into_infeasibility():
+    A = np.vstack([np.kron(np.eye(3), np.ones(3)), np.kron(np.ones(3), np.eye(3))])
+    sides = np.array([0.2, 0.3, 0.5, 0.4, 0.4, 0.2 + 2e-7])
+    problem = abip.Problem(A=A, c=np.arange(9.0) ** 2 % 7, row_lower=sides, row_upper=sides)
+    statuses = {str(abip.solve(problem, iteration_limit=limit).status) for limit in (0, 1, 3, 1000)}
+    assert statuses == {"iteration_limit", "optimal"}
