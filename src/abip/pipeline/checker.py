@@ -36,7 +36,7 @@ class SolutionChecker:
             y = self._verifier.problem._sign * y + 0.0
             quality = self._verifier.measure(x, y)
         infeasibility = quality.infeasibility(guards)[0]
-        error = infeasibility if self._feasible_only else quality.error(guards)[0]
+        error = infeasibility if self._feasible_only else quality.error(guards, self._context.settings.tol)[0]
         return Candidate(Answer(status=Status.OPTIMAL, x=x, y=y), error, infeasibility)
 
     def check_dual_ray(self, y: Floats) -> Candidate | None:

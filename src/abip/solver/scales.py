@@ -13,6 +13,8 @@ from abip.solver.scaling import equilibrate
 # Beyond these multiples of the least size of a solution, a datum is taken to be idle.
 IDLE_BOUND = 30.0
 IDLE_SIDE_OR_COST = 1e3
+# Large costs that raise the scale by less than this do no harm if idle, and save steps if they are paid.
+HARMLESS_COSTS = 300.0
 FAR_BOUND = (
     1e6  # shifting a column by more than this, in any units, would cost digits that the tolerance needs
 )
@@ -83,7 +85,9 @@ def dual_scale(c: Floats, nonnegatives: int, curvature: Floats | None, scaling: 
     if curvature is not None:
         sizes += curvature
     least = least_solution_size(sizes, forcing)
-    return scaling.dual_factor * (_mean(sizes, IDLE_SIDE_OR_COST * least, scaling) or 1.0)
+    of_all, of_ordinary = _mean(sizes, np.inf, scaling), _mean(sizes, IDLE_SIDE_OR_COST * least, scaling)
+    scale = of_all if of_all <= HARMLESS_COSTS * of_ordinary else of_ordinary
+    return scaling.dual_factor * (scale or 1.0)
 
 
 def _mean(sizes: Floats, idle_above: float, scaling: Scaling) -> float:

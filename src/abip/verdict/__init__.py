@@ -67,6 +67,7 @@ class Verifier:
             self.lp = self.lp if self.rotation is None else self.rotation.lp
         self.cones = ConeRows(self.lp) if problem.cones else None
         self._measures = PointMeasures(self.lp, self.cones)
+        self._last: tuple[bytes, bytes, Quality] | None = None
         self.b_norm, self.c_norm = self._measures.b_norm, self._measures.c_norm
 
     def verify(self, answer: Answer, tol: float, guards: bool = True) -> Verdict:
@@ -87,13 +88,27 @@ class Verifier:
         return Verdict(holds, reason, quality)
 
     def measure(self, x: Floats, y: Floats | None) -> Quality:
-        sign, rows = self.problem._sign, self.lp.A.rows
+        """A solve's final check measures the point that was just accepted, so the last result is kept."""
         x = _sized("x", x, self.lp.A.columns)
-        y = np.zeros(rows) if y is None else self._rotated(sign * _sized("y", y, rows), x)
-        reduced_costs, activity, sums = self._measures.measure(x, y)
+        y = np.zeros(self.lp.A.rows) if y is None else _sized("y", y, self.lp.A.rows)
+        point = x.tobytes(), y.tobytes()
+        if self._last is None or self._last[:2] != point:
+            self._last = *point, self._measure(x, y)
+        return self._last[2]
+
+    @np.errstate(all="ignore")  # a point that overflows fails the check by itself
+    def _measure(self, x: Floats, y: Floats) -> Quality:
+        sign = self.problem._sign
+        y = self._rotated(sign * y, x)
+        reduced_costs, activity, estimate, sums = self._measures.measure(x, y)
         for name in ("objective", "dual_objective"):
             sums[name] = sign * sums[name] + 0.0  # adding zero turns the -0.0 of a maximisation into 0.0
-        return Quality(reduced_costs=sign * reduced_costs + 0.0, activity=activity, **sums)
+        return Quality(
+            reduced_costs=sign * reduced_costs + 0.0,
+            activity=activity,
+            estimate_hidden_error=estimate,
+            **sums,
+        )
 
     def violations(self, x: Floats, quality: Quality) -> tuple[Floats, Floats]:
         """The absolute violation of each row and of each column's bounds.

@@ -79,10 +79,12 @@ cdef class HiddenErrors:
         cdef bint changed = False
         cdef Py_ssize_t i, j, k
         for j in range(self.x.shape[0]):
+            if self.x[j] == 0:
+                continue
             worst = 0
             for k in range(self.start[j], self.start[j + 1]):
                 worst = max(worst, row_error[self.index[k]])
-            if worst <= column_error[j] or self.x[j] == 0:
+            if worst <= column_error[j]:
                 continue
             column_error[j] = worst
             for k in range(self.start[j], self.start[j + 1]):

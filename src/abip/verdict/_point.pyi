@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 from abip.arrays import Floats
 from abip.lp import LinearProgram
 from abip.verdict.cones import ConeRows
@@ -6,4 +8,6 @@ class PointMeasures:
     b_norm: float
     c_norm: float
     def __init__(self, lp: LinearProgram, cones: ConeRows | None) -> None: ...
-    def measure(self, x: Floats, y: Floats) -> tuple[Floats, Floats, dict[str, float]]: ...
+    def measure(
+        self, x: Floats, y: Floats
+    ) -> tuple[Floats, Floats, Callable[[], float], dict[str, float]]: ...

@@ -6,6 +6,8 @@ Rows in cones are left to `cones`, a `ConeRows` or `None`.
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
+from functools import partial
+
 import numpy as np
 
 from abip.verdict._sums cimport larger, marks_of, quadratic_terms
@@ -26,8 +28,15 @@ cdef struct Sums:
     double primal  # squared violations of rows and bounds
     double dual  # squared dual infeasibilities
     double value  # the dual objective
-    double doubt  # violations times multipliers, and dual infeasibilities times values
+    double error  # violations times multipliers, and dual infeasibilities times values
     double worst, worst_dual  # each relative to its own terms
+    double sides_in_use, costs_in_use  # squared norms without the idle sides and costs
+    double priced_terms  # the rows' terms times their duals
+
+
+cdef struct Units:  # docs/statuses.md defines them
+    double typical_value
+    double value, dual, cost  # each at most 1
 
 
 cdef struct Constraint:  # a row, or the bounds of a column
@@ -48,7 +57,7 @@ cdef inline void account(Sums* sums, Constraint at, double lower, double upper) 
     cdef double violation = violation_of(at.value, lower, upper), size = fabs(at.multiplier)
     cdef double bound = lower if at.multiplier > 0 else upper
     if violation != 0:
-        sums.doubt += size * violation
+        sums.error += size * violation
         violation = beyond_rounding(violation, at.terms)
         sums.primal += violation * violation
         sums.worst = larger(sums.worst, violation / (at.unit + at.terms))
@@ -58,7 +67,7 @@ cdef inline void account(Sums* sums, Constraint at, double lower, double upper) 
     elif fabs(bound) < INFINITY:
         sums.value += at.multiplier * bound
     else:
-        sums.doubt += size * fabs(at.value)
+        sums.error += size * fabs(at.value)
         size = beyond_rounding(size, at.multiplier_terms)
         sums.dual += size * size
         sums.worst_dual = larger(sums.worst_dual, size / (at.multiplier_unit + at.multiplier_terms))
@@ -150,101 +159,129 @@ cdef class PointMeasures:
             self.least_amount = least_nonzero(self.least_amount, fabs(self.upper[j]))
         self.c_norm = sqrt(self.c_norm)
 
-    def measure(self, const double[::1] x, const double[::1] y):
-        """The reduced costs, the rows' activities, and a dictionary of sums."""
+    def measure(self, x, y):
+        """The reduced costs, the activities, the estimator of the hidden error, and the other measures."""
+        lp = self.lp
+        z, z_terms = np.empty(len(x)), np.abs(lp.c)
+        activity, row_terms, slack = np.zeros((3, len(y)))
+        cdef double half = 0, Px_norm = 0, objective_terms = z_terms.dot(np.abs(x))
+        gradient = lp.c
+        if lp.P is not None:
+            Px, Px_terms = np.asarray(quadratic_terms(lp.P, x)).T
+            gradient = lp.c + Px
+            z_terms += Px_terms
+            half = x.dot(Px) / 2
+            Px_norm = sqrt(Px.dot(Px))
+            objective_terms += np.abs(x).dot(Px_terms) / 2
+        self.multiply(x, y, gradient, z, z_terms, activity, row_terms)
+
+        cdef Sums sums = Sums(0, 0, 0, 0, 0, 0, 0, 0, 0)
+        cdef Units units = self.units_at(x, y)
+        self.add_columns(&sums, units, x, z, z_terms)
+        self.add_rows(&sums, units, y, activity, row_terms, slack)
+        if self.cones is not None:
+            self.add_cones(&sums, units, y, activity, row_terms, slack)
+
+        by_column, by_row = (x, z, z_terms, gradient), (y, activity, row_terms, slack)
+        estimate = partial(self.hidden.largest, by_column, by_row, objective_terms, units.typical_value)
+        return z, activity, estimate, {
+            "objective": float(lp.c.dot(x)) + half + lp.offset,
+            "dual_objective": sums.value - half + lp.offset,
+            "primal_residual": sqrt(sums.primal) / (1 + self.b_norm),
+            "dual_residual": sqrt(sums.dual) / (1 + larger(self.c_norm, Px_norm)),
+            "own_primal_residual": sqrt(sums.primal) / (1 + sqrt(sums.sides_in_use)),
+            "own_dual_residual": sqrt(sums.dual) / (1 + larger(sqrt(sums.costs_in_use), Px_norm)),
+            "worst_violation": sums.worst,
+            "worst_dual_violation": sums.worst_dual,
+            "objective_error": sums.error,
+            "objective_terms": objective_terms,
+            "objective_rounding": ROUNDING * sums.priced_terms,
+            "objective_unit": units.typical_value * min(
+                self.least_cost, self.least_curvature * units.typical_value
+            ),
+        }
+
+    cdef void multiply(
+        self, const double[::1] x, const double[::1] y, const double[::1] gradient, double[::1] z,
+        double[::1] z_terms, double[::1] activity, double[::1] row_terms,
+    ) noexcept:
+        """Sets `z` to `gradient - A'y`, and adds `Ax` to `activity`. Adds to the terms of both."""
         cdef const int[::1] start = self.start, index = self.index
-        cdef const double[::1] value = self.value, c = self.c
-        rows, reduced_costs = np.zeros((2, y.shape[0])), np.empty(x.shape[0])
-        cdef double[::1] activity = rows[0], row_terms = rows[1], z = reduced_costs
-        cdef const unsigned char* in_cone = marks_of(self.cones)
-        cdef bint quadratic = self.lp.P is not None
-        cdef double[:, ::1] Px = quadratic_terms(self.lp.P, x) if quadratic else None
-        cdef double[::1] z_terms = np.empty(x.shape[0]), gradient = np.empty(x.shape[0])
-        cdef double[::1] slack = np.empty(y.shape[0])
-        cdef Sums sums = Sums(0, 0, 0, 0, 0, 0)
-        cdef Constraint at
-        cdef double amount = typical(x, self.least_amount), price = typical(y, self.least_price)
-        cdef double amount_unit = unit_of(amount, self.least_amount)
-        cdef double price_unit = unit_of(price, self.least_price)
-        cdef double cost_unit = min(or_one(self.largest_cost), 1)
-        cdef double linear = 0, half = 0, objective_terms = 0, dual_terms = 0, Px_norm = 0
-        cdef double b_in_use = 0, c_in_use = 0  # squared norms without the idle sides and costs
-        cdef double priced, size, term
+        cdef const double[::1] value = self.value
+        cdef double priced, size
         cdef Py_ssize_t i, j, k
         with nogil:
             for j in range(x.shape[0]):
-                priced, size = 0, fabs(c[j])
+                priced = size = 0
                 for k in range(start[j], start[j + 1]):
-                    i, term = index[k], value[k] * x[j]
+                    i = index[k]
                     priced += value[k] * y[i]
                     size += fabs(value[k] * y[i])
-                    activity[i] += term
-                    row_terms[i] += fabs(term)
-                gradient[j] = c[j]
-                linear += c[j] * x[j]
-                objective_terms += fabs(c[j] * x[j])
-                if quadratic:
-                    gradient[j] += Px[j, 0]
-                    size += Px[j, 1]
-                    half += x[j] * Px[j, 0] / 2
-                    objective_terms += fabs(x[j]) * Px[j, 1] / 2
-                    Px_norm += Px[j, 0] * Px[j, 0]
+                    activity[i] += value[k] * x[j]
+                    row_terms[i] += fabs(value[k] * x[j])
                 z[j] = gradient[j] - priced
-                z_terms[j] = size
-                c_in_use += in_use(fabs(c[j]), size - fabs(c[j])) ** 2
-                at = Constraint(
-                    x[j], fabs(x[j]), z[j], size, amount_unit,
-                    min(cost_unit, self.column_largest[j] * price_unit),
-                )
-                account(&sums, at, self.lower[j], self.upper[j])
-            for i in range(y.shape[0]):
-                dual_terms += fabs(y[i]) * row_terms[i]
-                slack[i] = INFINITY
-                size = max(finite_size(self.row_lower[i]), finite_size(self.row_upper[i]))
-                if in_cone and in_cone[i]:
-                    b_in_use += size * size
-                    continue
-                b_in_use += in_use(size, row_terms[i]) ** 2
-                size = or_one(self.row_largest[i])
-                at = Constraint(
-                    activity[i], row_terms[i], y[i], fabs(y[i]), min(1, size * amount_unit),
-                    min(cost_unit, price_unit),
-                )
-                account(&sums, at, self.row_lower[i], self.row_upper[i])
-                slack[i] = min(activity[i] - self.row_lower[i], self.row_upper[i] - activity[i])
-                slack[i] += ROUNDING * (row_terms[i] + min(size, 1) * amount)
-        if in_cone:
-            self.add_cones(&sums, rows, y, slack, amount_unit, min(cost_unit, price_unit))
-        hidden_error = self.hidden.largest(
-            (x, z, z_terms, gradient), (y, activity, row_terms, slack), objective_terms, amount
-        )
-        return reduced_costs, rows[0], {
-            "objective": linear + half + self.lp.offset,
-            "dual_objective": sums.value - half + self.lp.offset,
-            "primal_residual": sqrt(sums.primal) / (1 + self.b_norm),
-            "dual_residual": sqrt(sums.dual) / (1 + larger(self.c_norm, sqrt(Px_norm))),
-            "own_primal_residual": sqrt(sums.primal) / (1 + sqrt(b_in_use)),
-            "own_dual_residual": sqrt(sums.dual) / (1 + sqrt(larger(c_in_use, Px_norm))),
-            "worst_violation": sums.worst,
-            "worst_dual_violation": sums.worst_dual,
-            "objective_error": sums.doubt,
-            "hidden_error": hidden_error,
-            "objective_terms": objective_terms,
-            "objective_rounding": ROUNDING * dual_terms,
-            "objective_unit": min(self.least_cost * amount, self.least_curvature * amount * amount),
-        }
+                z_terms[j] += size
 
-    cdef int add_cones(self, Sums* sums, rows, y, slack, double amount_unit, double price_unit) except -1:
+    cdef Units units_at(self, const double[::1] x, const double[::1] y) noexcept:
+        cdef Units units
+        units.typical_value = typical(x, self.least_amount)
+        units.value = unit_of(units.typical_value, self.least_amount)
+        units.dual = unit_of(typical(y, self.least_price), self.least_price)
+        units.cost = min(or_one(self.largest_cost), 1)
+        return units
+
+    cdef void add_columns(
+        self, Sums* sums, Units units, const double[::1] x, const double[::1] z, const double[::1] terms
+    ) noexcept:
+        cdef Constraint at
+        cdef Py_ssize_t j
+        with nogil:
+            for j in range(x.shape[0]):
+                sums.costs_in_use += in_use(fabs(self.c[j]), terms[j] - fabs(self.c[j])) ** 2
+                at = Constraint(
+                    x[j], fabs(x[j]), z[j], terms[j], units.value,
+                    min(units.cost, self.column_largest[j] * units.dual),
+                )
+                account(sums, at, self.lower[j], self.upper[j])
+
+    cdef int add_rows(
+        self, Sums* sums, Units units, const double[::1] y, const double[::1] activity,
+        const double[::1] terms, double[::1] slack,
+    ) except -1:
+        """Also sets `slack` to each row's distance from its nearer side, plus an allowance for rounding."""
+        cdef const unsigned char* in_cone = marks_of(self.cones)
+        cdef Constraint at
+        cdef double side, largest
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(y.shape[0]):
+                sums.priced_terms += fabs(y[i]) * terms[i]
+                side = max(finite_size(self.row_lower[i]), finite_size(self.row_upper[i]))
+                if in_cone and in_cone[i]:
+                    sums.sides_in_use += side * side
+                    slack[i] = INFINITY
+                    continue
+                sums.sides_in_use += in_use(side, terms[i]) ** 2
+                largest = or_one(self.row_largest[i])
+                at = Constraint(
+                    activity[i], terms[i], y[i], fabs(y[i]), min(1, largest * units.value),
+                    min(units.cost, units.dual),
+                )
+                account(sums, at, self.row_lower[i], self.row_upper[i])
+                slack[i] = min(activity[i] - self.row_lower[i], self.row_upper[i] - activity[i])
+                slack[i] += ROUNDING * (terms[i] + min(largest, 1) * units.typical_value)
+        return 0
+
+    cdef int add_cones(self, Sums* sums, Units units, y, activity, terms, slack) except -1:
         cdef Sums more
-        fields, excess = self.cones.point(
-            rows[0], rows[1], np.asarray(self.row_largest), np.asarray(y), amount_unit, price_unit, ROUNDING
-        )
-        more.primal, more.dual, more.value, more.doubt, more.worst, more.worst_dual = fields
-        np.copyto(np.asarray(slack), -excess, where=excess > 0)
+        largest, dual_unit = np.asarray(self.row_largest), min(units.cost, units.dual)
+        fields, excess = self.cones.point(activity, terms, largest, y, units.value, dual_unit, ROUNDING)
+        more.primal, more.dual, more.value, more.error, more.worst, more.worst_dual = fields
+        np.copyto(slack, -excess, where=excess > 0)
         sums.primal += more.primal
         sums.dual += more.dual
         sums.value += more.value
-        sums.doubt += more.doubt
+        sums.error += more.error
         sums.worst = larger(sums.worst, more.worst)
         sums.worst_dual = larger(sums.worst_dual, more.worst_dual)
         return 0

@@ -45,7 +45,7 @@ class ConeRows:
         price_unit: float,
         rounding: float,
     ) -> tuple[tuple[float, ...], Floats]:
-        """The fields of the kernel's `Sums`, and each entry's excess over the two that bound it.
+        """The first fields of the kernel's `Sums`, and each entry's excess over the two that bound it.
 
         The first three arguments are each row's activity, the size of its terms and its largest coefficient.
         """
@@ -53,7 +53,7 @@ class ConeRows:
         terms = terms + np.abs(self._sides)
         primal, dual = self.excess(slack), self.excess(y)
         projected = y - dual
-        doubt = sum(
+        error = sum(
             np.abs(self._each(np.add, left * right)).sum()
             for left, right in ((projected, primal), (dual, primal), (dual, activity))
         )
@@ -71,7 +71,7 @@ class ConeRows:
         of_heads = _cones.worst_excess(self._table, dual, np.abs(y), price_units, price_units)
         _, of_minors = _cones.minor_excess(self._table, y, np.abs(y), price_units, rounding)
         worst_dual = np.maximum(of_heads, of_minors)
-        sums = primal @ primal, dual @ dual, projected @ self._sides, doubt, worst, worst_dual
+        sums = primal @ primal, dual @ dual, projected @ self._sides, error, worst, worst_dual
         return tuple(map(float, sums)), excess
 
     @np.errstate(all="ignore")

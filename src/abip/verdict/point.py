@@ -1,7 +1,9 @@
 """How good a primal-dual point is."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 from abip.arrays import Floats
 
@@ -32,7 +34,7 @@ class Quality:
     worst_violation: float  # of any row, bound or cone, relative to its own terms
     worst_dual_violation: float  # the same for the sign of any dual or reduced cost
     objective_error: float  # how far the residuals, weighted by the multipliers, can move the objective
-    hidden_error: float  # how far they could move it beyond a kink that the multipliers do not show
+    estimate_hidden_error: Callable[[], float]
     objective_terms: float  # the size of what was summed into the objective
     objective_rounding: float  # how far rounding in the rows, weighted by their duals, can move it
     objective_unit: float  # the least cost times a typical value, or infinity without an objective
@@ -48,6 +50,11 @@ class Quality:
         """`objective_error` in relative terms, under the name that it has in `runs.csv`."""
         return self._relative(self.objective_error)
 
+    @cached_property
+    def hidden_error(self) -> float:
+        """How far the residuals could move the objective beyond a kink that the multipliers do not show."""
+        return self.estimate_hidden_error()
+
     def infeasibility(self, guards: bool) -> tuple[float, str]:
         """The least tolerance at which `x` counts as feasible, and the measure that sets it."""
         measures = [(self.primal_residual, "primal residual")]
@@ -56,22 +63,26 @@ class Quality:
             measures.append((self.worst_violation / VIOLATION_ALLOWANCE, "worst violation of a row or bound"))
         return _largest(measures)
 
-    def error(self, guards: bool) -> tuple[float, str]:
-        """The least tolerance at which the point counts as optimal, and the measure that sets it."""
+    def error(self, guards: bool, tol: float = math.inf) -> tuple[float, str]:
+        """The least tolerance at which the point counts as optimal, and the measure that sets it.
+
+        The hidden error takes several passes over the matrix, so it is left out once `tol` is missed.
+        """
         measures = [self.infeasibility(guards), (self.dual_residual, "dual residual"), (self.gap, "gap")]
-        if guards:
-            own_gap = self._relative(abs(self.objective - self.dual_objective))
-            measures += [
-                (self.own_dual_residual, "dual residual without the unused costs"),
-                (self.worst_dual_violation / VIOLATION_ALLOWANCE, "worst violation of a dual's sign"),
-                (self.objective_doubt / OBJECTIVE_ALLOWANCE, "bound on the objective's error"),
-                (own_gap / OBJECTIVE_ALLOWANCE, "gap against the objective's own size"),
-                (
-                    self._relative(self.hidden_error) / VIOLATION_ALLOWANCE,
-                    "hidden error of the objective",
-                ),
-            ]
-        return _largest(measures)
+        if not guards:
+            return _largest(measures)
+        own_gap = self._relative(abs(self.objective - self.dual_objective))
+        measures += [
+            (self.own_dual_residual, "dual residual without the unused costs"),
+            (self.worst_dual_violation / VIOLATION_ALLOWANCE, "worst violation of a dual's sign"),
+            (self.objective_doubt / OBJECTIVE_ALLOWANCE, "bound on the objective's error"),
+            (own_gap / OBJECTIVE_ALLOWANCE, "gap against the objective's own size"),
+        ]
+        largest = _largest(measures)
+        if largest[0] > tol:
+            return largest
+        hidden = self._relative(self.hidden_error) / VIOLATION_ALLOWANCE
+        return _largest([largest, (hidden, "hidden error of the objective")])
 
     def _relative(self, error: float) -> float:
         """An error as a share of the objective's own size, or of a unit if the objective may be zero."""
