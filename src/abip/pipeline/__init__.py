@@ -22,6 +22,7 @@ from abip.solver.context import Context, SolverFactory
 from abip.verdict import Verifier
 from abip.verdict.point import Quality
 
+DEFAULTS = Settings()
 PRIMAL_MEASURES = ("objective", "primal_residual")
 DUAL_MEASURES = ("dual_objective", "dual_residual", "gap")
 
@@ -46,7 +47,7 @@ def solve(
         raise ModelError(f"solve takes a Problem, such as abip.read returns, not {type(problem).__name__}")
     if not isinstance(settings, Settings | None):
         raise SettingsError(f"the second argument must be a Settings, not {type(settings).__name__}")
-    return run(problem, (settings or Settings())._with(keywords), start=start, callback=callback)
+    return run(problem, (settings or DEFAULTS)._with(keywords), start=start, callback=callback)
 
 
 def run(

@@ -22,6 +22,8 @@ def penalty_columns(lp: LinearProgram) -> Mask | None:
     lengths = np.diff(lp.A.start)
     largest = np.maximum.reduceat(np.append(np.abs(lp.A.value), 0), lp.A.start[:-1])
     prices = np.divide(costs, largest, out=np.zeros(len(costs)), where=lengths > 0)
+    if first_gap(prices, prices.min(where=prices > 0, initial=np.inf)) == np.inf:
+        return None
     # A cost forces the duals if it pulls its column away from the feasible value nearest to zero.
     may_rise = lp.column_upper > np.maximum(lp.column_lower, 0)
     may_fall = lp.column_lower < np.minimum(lp.column_upper, 0)

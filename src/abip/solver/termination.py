@@ -77,7 +77,7 @@ class Termination:
         """The relative primal and dual residuals that an error in `Q u` stands for, at `tau = 1`."""
         weighted = residual * self._weights
         primal, dual = weighted[: self._tau], weighted[self._tau + 1 :]
-        return math.sqrt(primal @ primal), math.sqrt(dual @ dual)
+        return math.sqrt(primal.dot(primal)), math.sqrt(dual.dot(dual))
 
     def error(self, u: Floats, image: Floats) -> float:
         """Estimates the tolerance that a point of the cone would meet."""

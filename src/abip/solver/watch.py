@@ -17,6 +17,7 @@ class Watch:
         self._tau, self._termination, self._context = tau, termination, context
         self.best: Floats | None = None
         self.least_error = math.inf
+        self.has_listener = context.listener is not None  # without one, a report is not worth preparing
         self._candidate: Candidate | None = None  # the best that was checked
 
     def examine(self, u: Floats, image: Floats) -> Status | None:
@@ -57,7 +58,7 @@ class Watch:
     def report(self, u: Floats, residual: Floats, mu: float) -> None:
         """`residual` is the error in `Q u`, and `mu` the mean complementary product."""
         termination, context, tau = self._termination, self._context, u[self._tau]
-        if context.listener is not None and tau > 0:
+        if self.has_listener and tau > 0:
             primal, dual = (context.sign * value for value in termination.objectives(u))
             gap = abs(primal - dual) / (1 + abs(primal) + abs(dual))
             work = context.iterations, context.factorizations

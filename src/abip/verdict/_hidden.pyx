@@ -75,6 +75,7 @@ cdef class HiddenErrors:
 
     cdef bint sweep(self, double[::1] row_error, double[::1] column_error) noexcept nogil:
         """Passes errors from rows to columns and on to rows. Returns whether a row's has doubled."""
+        cdef const int* index = &self.index[0]
         cdef double worst, passed
         cdef bint changed = False
         cdef Py_ssize_t i, j, k
@@ -83,12 +84,14 @@ cdef class HiddenErrors:
                 continue
             worst = 0
             for k in range(self.start[j], self.start[j + 1]):
-                worst = max(worst, row_error[self.index[k]])
+                worst = max(worst, row_error[index[k]])
             if worst <= column_error[j]:
                 continue
             column_error[j] = worst
             for k in range(self.start[j], self.start[j + 1]):
-                i = self.index[k]
+                i = index[k]
+                if worst <= 2 * row_error[i]:
+                    continue
                 # The two sides of a row balance, so each makes up half of its terms.
                 passed = worst * min(1, 2 * fabs(self.value[k] * self.x[j]) / self.row_terms[i])
                 if passed > max(2 * row_error[i], RESOLUTION):

@@ -40,7 +40,8 @@ class Finish:
         point = splitting.linear_point()
         gap = termination.relative_gap(path.point, path.mu * self._embedding.degree)
         self._watch.remember(point, max(gap, path.mu / tau * self._infeasibility))
-        self._watch.report(point, path.mu * path.offset, path.mu)
+        if self._watch.has_listener:
+            self._watch.report(point, path.mu * path.offset, path.mu)
 
         vanishing = not path.pinned and tau < min(RAY_FROM, path.mu / tau)
         if self._embedding.blocks is not None:

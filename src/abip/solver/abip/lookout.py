@@ -11,7 +11,7 @@ def examine(engine: Engine) -> tuple[Status | None, float]:
     """Returns a conclusion that the judge accepted, and an estimate of the tolerance that the point meets."""
     embedding, termination, u = engine.embedding, engine.termination, engine.path.point
     image = embedding.image(u)
-    if engine.context.listener is not None:
+    if engine.watch.has_listener:
         engine.watch.report(u, termination.violation(image), engine.path.mu)
     error = termination.error(u, image)
     if engine.watch.accepts(u, error):
