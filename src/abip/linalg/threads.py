@@ -52,14 +52,15 @@ def serial_blas() -> Iterator[None]:
     with _lock:
         if _solves == 0:
             _original = [library.num_threads for library in _libraries()]
-            _set_threads([1] * len(_original))
+            if max(_original, default=1) > 1:
+                _set_threads([1] * len(_original))
         _solves += 1
     try:
         yield
     finally:
         with _lock:
             _solves -= 1
-            if _solves == 0:
+            if _solves == 0 and max(_original, default=1) > 1:
                 _set_threads(_original)
 
 

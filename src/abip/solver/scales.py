@@ -1,6 +1,6 @@
 """The units of the standard form: which bounds are far away, and the scales of the values and the duals."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -51,9 +51,9 @@ def far_from_bounds(
     far: Mask = nearer > FAR_BOUND
     if not (scaling.large_data_is_idle and ((nearer > 0) & ~far).any()):
         return far
-    copy = replace(matrix, value=matrix.value.copy())
+    copy = Columns(matrix.rows, matrix.start, matrix.index, matrix.value.copy())
     row_factor, column_factor = equilibrate(copy, scaling.ruiz_passes, clock)
-    activity = product(matrix, np.clip(0, lower, upper))
+    activity = product(matrix, np.minimum(np.maximum(lower, 0), upper))
     violations = np.concatenate(
         [
             (sides[0] - activity) * row_factor,

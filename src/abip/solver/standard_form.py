@@ -102,13 +102,13 @@ def standardize(
     one_sided = (has_lower != has_upper) & blocks.plain if blocks else has_lower != has_upper
     ranged = has_lower & has_upper & (lp.row_lower != lp.row_upper)
     matrix, c, lower, upper = _with_slacks(lp, ranged)
-    rhs = np.where(ranged, 0.0, np.where(has_lower, lp.row_lower, lp.row_upper))
+    sides = np.where(ranged, 0.0, lp.row_lower), np.where(ranged, 0.0, lp.row_upper)
+    rhs = np.where(has_lower, *sides)
     row_lengths = np.bincount(matrix.index, minlength=matrix.rows)
     row_order, column_order = local_order(matrix, clock)
     rows, equalities = two_groups(has_lower & has_upper, one_sided, row_lengths, row_order)
 
     # Each column counts from its bound nearer to zero. Where both are far away, it stays where it is.
-    sides = np.where(ranged, 0.0, lp.row_lower), np.where(ranged, 0.0, lp.row_upper)
     free = scales.far_from_bounds(matrix, sides, lower, upper, scaling, clock)
     flipped = ~free & (np.abs(upper) < np.abs(lower))
     origin = np.where(free, 0.0, np.where(flipped, upper, lower))

@@ -1,6 +1,7 @@
 """The choice of a system and an ordering, by predicted work."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 from abip.arrays import Columns, Indices
@@ -46,7 +47,7 @@ class Analysis:
 class Plan(Analysis):
     system: System
 
-    @property
+    @cached_property
     def costs(self) -> tuple[float, float]:
         """Of one factorisation, and of one solve."""
         return _costs(self.system, self.entries, self.flops)
@@ -59,10 +60,11 @@ def search(by_columns: Columns, by_rows: Columns, clock: Clock) -> Plan:
     """Tries the likeliest system first, and goes on only while a further attempt should pay for itself."""
     tried: list[System] = []
     plans: list[Plan] = []
-    for system in sorted(candidates(by_columns, by_rows), key=_prospect):
+    prospects = {system: _prospect(system) for system in candidates(by_columns, by_rows)}
+    for system in sorted(prospects, key=prospects.__getitem__):
         if plans:
             price = cost.minimum_degree(system.size, system.most_edges, system.products, plans[0].entries)
-            saving = SYSTEM_HOPE * (predicted_work(plans[0]) - _prospect(system)) / len(tried)
+            saving = SYSTEM_HOPE * (predicted_work(plans[0]) - prospects[system]) / len(tried)
             if saving < price or any(system.resembles(other) for other in tried):
                 continue
         if (graph := system.graph(clock)) is not None:
@@ -75,7 +77,7 @@ def search(by_columns: Columns, by_rows: Columns, clock: Clock) -> Plan:
     best = plans[0]
     for rank, plan in enumerate(plans, start=1):
         system, graph = plan.system, plan.graph
-        saving = DISSECTION_HOPE * (predicted_work(best) - _prospect(system)) / rank**2
+        saving = DISSECTION_HOPE * (predicted_work(best) - prospects[system]) / rank**2
         if saving > cost.dissection(system.size, len(graph.adjacent)):
             dissected = make_plan(system, graph, "nested dissection", nested_dissection(graph, clock))
             best = min(best, dissected, key=predicted_work)

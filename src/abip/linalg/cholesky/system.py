@@ -14,6 +14,7 @@ MAX_EDGES = 2**31 - 2**28  # a graph is indexed with 32 bits, and one node's edg
 SHORT = 4  # a column this short adds hardly more entries eliminated than kept
 ALIKE = 0.15  # of the nonzeros
 DENSE_FLOOR = 30  # below this length a column's clique is too small to matter
+_NONE = np.empty(0, np.int32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,20 +68,19 @@ def candidates(by_columns: Columns, by_rows: Columns) -> list[System]:
     for dual, (matrix, mirror) in ((False, (by_columns, by_rows)), (True, (by_rows, by_columns))):
         lengths = matrix.start[1:] - matrix.start[:-1]
         counts = np.bincount(lengths, minlength=1)
+        # The distinct lengths are few, and plain Python sums them faster than NumPy.
         present = counts.nonzero()[0]
-        entries = np.cumsum(counts[present] * present)
-        products = np.cumsum(counts[present] * (present * (present + 1.0) / 2))
+        groups = list(zip(present.tolist(), counts[present].tolist(), strict=True))
         dense = max(DENSE_FLOOR, 2 * math.sqrt(matrix.rows))  # its clique outweighs a full row of the factor
-        last = len(present) + 1
+        last = len(groups) + 1
         for longest in (math.inf, dense, SHORT):
-            cut = int(present.searchsorted(longest, "right"))
-            if cut < last:
-                kept, last = (lengths > longest).nonzero()[0].astype(np.int32), cut
-                work, eliminated, clique = (
-                    (float(products[cut - 1]), int(entries[cut - 1]), int(present[cut - 1]))
-                    if cut
-                    else (0, 0, 0)
-                )
+            short = [group for group in groups if group[0] <= longest]
+            if len(short) < last:
+                last = len(short)
+                kept = _NONE if last == len(groups) else (lengths > longest).nonzero()[0].astype(np.int32)
+                work = float(sum(count * length * (length + 1) // 2 for length, count in short))
+                eliminated = sum(count * length for length, count in short)
+                clique = short[-1][0] if short else 0
                 links = matrix.nonzeros - eliminated
                 systems.append(System(matrix, mirror, dual, longest == SHORT, kept, work, links, clique))
     return systems
