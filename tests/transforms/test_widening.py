@@ -20,11 +20,11 @@ def bounds(lp):
 @pytest.mark.parametrize(
     ("rows", "expected"),
     [
-        (None, ([1.995, -6.005, 8], [6.005, -1.995, INF], [-0.005, -3.005, 0.995], [3.005, INF, 3.005])),
-        ([True, False, False], ([1.995, -4, 8], [6.005, -4, INF], [-0.005, -3.005, 2], [3.005, INF, 2])),
+        (None, ([1.995, -6.005, 8], [6.005, -1.995, INF], [0, -3.005, 0.995], [3.005, INF, 3.005])),
+        ([True, False, False], ([1.995, -4, 8], [6.005, -4, INF], [0, -3.005, 2], [3.005, INF, 2])),
     ],
 )
-def test_widening_moves_outwards_and_spares_cones(rows, expected):
+def test_widening_moves_outwards_and_spares_zeros_and_cones(rows, expected):
     given = dict(zip(KEYS, ([4, -4, 8], [4, -4, INF], [0, -2, 2], [2, INF, 2]), strict=True))
     A, cones = [[1, 1, 0], [0, 1, 1], [0, 0, 1]], [Cone("second-order", 2, 1)]
     lp = Problem(A=A, c=[1, 1, 1], cones=cones, **given)._minimization

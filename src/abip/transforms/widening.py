@@ -12,7 +12,7 @@ from abip.arrays import Floats, Mask
 from abip.cone import cone_marks
 from abip.lp import LinearProgram
 from abip.problem import Problem
-from abip.verdict.ray import SIZE_OF_ZERO
+from abip.verdict.ray import ADDED_SIZE
 
 IN_CONFLICT = 1e-6  # of a ray's largest entry: a smaller multiplier is no part of the conflict
 SINGLE_ROUNDING = 2.0**-22  # a few roundings to float32
@@ -20,7 +20,7 @@ SINGLE_ROUNDING = 2.0**-22  # a few roundings to float32
 
 @dataclass(frozen=True, eq=False)
 class Widening:
-    """Moves sides and bounds outwards by a `share` of their size. Cones stay where they are.
+    """Moves sides and bounds outwards by a `share` of their size. Zeros and cones stay where they are.
 
     If `rows` is given, it moves only the sides of those rows and the bounds of their columns.
     """
@@ -68,4 +68,4 @@ def is_exact_conflict(problem: Problem, y: Floats) -> bool:
 
 
 def _moved(bounds: Floats, share: Floats) -> Floats:
-    return bounds + share * np.where(np.isfinite(bounds), np.abs(bounds) + SIZE_OF_ZERO, 0.0)
+    return bounds + share * np.where(np.isfinite(bounds) & (bounds != 0), np.abs(bounds) + ADDED_SIZE, 0.0)

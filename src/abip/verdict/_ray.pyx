@@ -21,7 +21,7 @@ cdef struct Ray:
 cdef struct Limits:
     double noise  # the share of its terms by which a sign may be violated
     double distant  # the size from which a bound is distant
-    double zero  # the size that a bound of zero is taken to have
+    double added  # to the size of each bound but zero
 
 
 cdef inline void leak(Ray* ray, double violation, double terms) noexcept nogil:
@@ -39,7 +39,7 @@ cdef inline void price(
     if fabs(bound) < (limits.distant if is_noise else INFINITY):
         ray.gain += multiplier * bound
         ray.terms += terms * fabs(bound) if multiplier != 0 else 0
-        ray.products += fabs(multiplier) * (fabs(bound) + limits.zero)
+        ray.products += fabs(multiplier) * (fabs(bound) + limits.added) if bound != 0 else 0
     else:
         leak(ray, fabs(multiplier), terms)
 
@@ -56,7 +56,7 @@ cdef int leave_cones(Ray* ray, cones, values, terms, double noise) except -1:
     return 0
 
 
-def dual_ray(lp, const double[::1] y, cones, double noise, double distant, double zero):
+def dual_ray(lp, const double[::1] y, cones, double noise, double distant, double added):
     """The fields of `RayQuality` for a Farkas certificate."""
     cdef const int[::1] start = lp.A.start, index = lp.A.index
     cdef const double[::1] value = lp.A.value
@@ -64,7 +64,7 @@ def dual_ray(lp, const double[::1] y, cones, double noise, double distant, doubl
     cdef const double[::1] lower = lp.column_lower, upper = lp.column_upper
     cdef Ray ray = Ray(0, 0, 0, 0, 0)
     cdef const unsigned char* in_cone = marks_of(cones)
-    cdef Limits limits = Limits(noise, distant, zero)
+    cdef Limits limits = Limits(noise, distant, added)
     cdef double multiplier, terms, side
     cdef Py_ssize_t i, j, k
     with nogil:

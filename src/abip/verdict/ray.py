@@ -16,8 +16,8 @@ LEAK = 1e-8  # the violations against the gain: a counterexample would need an e
 CONIC_PERTURBATION = 1e-8
 CLEARANCE = 10.0
 # Rounding can turn a side of zero into one of -3e-17. So where sides move by a share of their size, this much
-# is added to that size.
-SIZE_OF_ZERO = 1e-2
+# is added to that size. An exact zero never moves, since a big-M coefficient would magnify the change.
+ADDED_SIZE = 1e-2
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class RayQuality:
 
 def measure_dual_ray(lp: LinearProgram, cones: ConeRows | None, y: Floats) -> RayQuality:
     noise = PERTURBATION if cones is None else CONIC_PERTURBATION
-    return RayQuality(*_ray.dual_ray(lp, y, cones, noise, 1 / LEAK, SIZE_OF_ZERO), cones is not None)
+    return RayQuality(*_ray.dual_ray(lp, y, cones, noise, 1 / LEAK, ADDED_SIZE), cones is not None)
 
 
 def measure_primal_ray(lp: LinearProgram, cones: ConeRows | None, x: Floats) -> RayQuality:
