@@ -1,7 +1,7 @@
 """A cone on a run of a model's rows."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
 
@@ -46,12 +46,14 @@ class Cone:
             raise ModelError(f"a semidefinite cone's size must be k (k + 1) / 2 for some k, not {self.size}")
 
 
-def cone_marks(cones: Iterable[Cone], rows: int) -> Mask:
+def cone_marks(cones: Sequence[Cone], rows: int) -> Mask:
     """Marks the rows that belong to a cone."""
-    marks = np.zeros(rows, dtype=np.bool_)
-    for cone in cones:
-        marks[cone.start : cone.start + cone.size] = True
-    return marks
+    starts = np.array([cone.start for cone in cones], np.intp)
+    sizes = np.array([cone.size for cone in cones], np.intp)
+    steps = np.zeros(rows + 1, np.int8)  # up where a cone begins, and down where one ends
+    steps[starts] = 1
+    steps[starts + sizes] -= 1
+    return steps[:-1].cumsum(dtype=np.int8) > 0
 
 
 def triangle_size(order: int) -> int:

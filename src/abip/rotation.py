@@ -83,10 +83,11 @@ def _cancelling_rows(lp: LinearProgram) -> tuple[Indices, Indices]:
     Rows are compared by a weighted sum of their coefficients' sizes. A false match would do no harm, since
     the rotation is valid for any row of the tail.
     """
-    spans = [(cone.start, cone.size - 1) for cone in lp.cones if cone.kind == SECOND_ORDER and cone.size > 2]
-    if not spans:
+    cones = [cone for cone in lp.cones if cone.kind == SECOND_ORDER and cone.size > 2]
+    if not cones:
         return np.empty(0, np.int32), np.empty(0, np.int32)
-    starts, lengths = np.array(spans, np.int32).T
+    starts = np.array([cone.start for cone in cones], np.int32)
+    lengths = np.array([cone.size - 1 for cone in cones], np.int32)
     head = np.repeat(starts, lengths)
     tail = head + 1 + np.arange(len(head)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
 

@@ -119,7 +119,7 @@ class Verifier:
         rows = np.maximum(np.maximum(lp.row_lower - activity, activity - lp.row_upper), 0)
         if self.cones is not None:
             rows[self.cones.marks] = 0
-            rows[[cone.start for cone in lp.cones]] = self.cones.distances(activity)
+            rows[self.cones.starts] = self.cones.distances(activity)
         return rows, np.maximum(np.maximum(lp.column_lower - x, x - lp.column_upper), 0)
 
     def measure_dual_ray(self, y: Floats) -> RayQuality:

@@ -14,9 +14,10 @@ class ConeRows:
     def __init__(self, lp: LinearProgram) -> None:
         self.marks = cone_marks(lp.cones, lp.A.rows)
         self._sides = np.where(self.marks, lp.row_lower, 0.0)
-        cones = [(KINDS.index(cone.kind), cone.start, cone.size) for cone in lp.cones]
-        self._table = np.array(cones, np.int64)
-        kinds, starts, sizes = self._table.T
+        kinds = np.array([KINDS.index(cone.kind) for cone in lp.cones], np.int64)
+        starts = np.array([cone.start for cone in lp.cones], np.int64)
+        sizes = np.array([cone.size for cone in lp.cones], np.int64)
+        self.starts, self._table = starts, np.column_stack([kinds, starts, sizes])
         self._firsts = np.cumsum(sizes) - sizes  # of each cone, among the marked rows
         matrices = kinds == KINDS.index(SEMIDEFINITE)
         self._blocks = [(size, starts[matrices & (sizes == size)]) for size in set(sizes[matrices].tolist())]
