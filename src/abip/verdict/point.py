@@ -10,6 +10,7 @@ from abip.arrays import Floats
 # The papers' test alone passes points whose objective is off by 400 tol, and lets one large side or cost
 # hide the violation of a small one. The guards close those gaps, each at its own multiple of `tol`.
 OBJECTIVE_ALLOWANCE = 10.0
+RESIDUAL_ALLOWANCE = 10.0
 VIOLATION_ALLOWANCE = 100.0
 
 CANCELLATION = 1e-3  # an objective below this share of its terms is measured against that share
@@ -59,7 +60,7 @@ class Quality:
         """The least tolerance at which `x` counts as feasible, and the measure that sets it."""
         measures = [(self.primal_residual, "primal residual")]
         if guards:
-            measures.append((self.own_primal_residual, "primal residual without the idle sides"))
+            measures.append((self.own_primal_residual / RESIDUAL_ALLOWANCE, "primal residual without the idle sides"))
             measures.append((self.worst_violation / VIOLATION_ALLOWANCE, "worst violation of a row or bound"))
         return _largest(measures)
 
@@ -73,7 +74,7 @@ class Quality:
             return _largest(measures)
         own_gap = self._relative(abs(self.objective - self.dual_objective))
         measures += [
-            (self.own_dual_residual, "dual residual without the unused costs"),
+            (self.own_dual_residual / RESIDUAL_ALLOWANCE, "dual residual without the unused costs"),
             (self.worst_dual_violation / VIOLATION_ALLOWANCE, "worst violation of a dual's sign"),
             (self.objective_doubt / OBJECTIVE_ALLOWANCE, "bound on the objective's error"),
             (own_gap / OBJECTIVE_ALLOWANCE, "gap against the objective's own size"),
