@@ -15,7 +15,7 @@ from abip.verdict._sums cimport larger
 cdef double RESOLUTION = 1e-11  # a residual below this share of its terms is not followed up
 cdef int MOST_SWEEPS = 5  # each passes an error on by at least one row
 cdef double TRACE = 3e-4  # a trace coefficient is below this share of the largest in its row and its column
-cdef double NEGLIGIBLE_TRACE = 1e-12  # below this share of its column, it is taken for rounding in the data
+cdef double NEGLIGIBLE_TRACE = 1e-10  # below this share of its column, it is taken for rounding in the data
 cdef double PRICED = 1e-2  # of a reduced cost's terms: from here the duals account for a coefficient
 cdef double IDLE = 1e2  # a cost or a side is idle if it is this many times the other terms beside it
 
