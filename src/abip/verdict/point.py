@@ -60,7 +60,9 @@ class Quality:
         """The least tolerance at which `x` counts as feasible, and the measure that sets it."""
         measures = [(self.primal_residual, "primal residual")]
         if guards:
-            measures.append((self.own_primal_residual / RESIDUAL_ALLOWANCE, "primal residual without the idle sides"))
+            measures.append(
+                (self.own_primal_residual / RESIDUAL_ALLOWANCE, "primal residual without the idle sides")
+            )
             measures.append((self.worst_violation / VIOLATION_ALLOWANCE, "worst violation of a row or bound"))
         return _largest(measures)
 
